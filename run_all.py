@@ -1,0 +1,142 @@
+#!/usr/bin/env python3
+"""Set tdalib up and run its notebooks. `python run_all.py --help` lists the options.
+
+This file uses the standard library only: it finds or builds an environment, then hands over to tdalib.runner.
+"""
+
+import contextlib
+import hashlib
+import importlib.metadata
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+if sys.version_info < (3, 11):  # noqa: UP036 - the message is for people on an older Python
+    sys.exit("tdalib needs Python 3.11 or newer, and this is " + sys.version.split()[0] + ".")
+
+import tomllib
+
+ROOT = Path(__file__).resolve().parent
+NEWEST_PINNED_PYTHON = (3, 13)
+STATE_FILE = "tdalib-setup.txt"  # in .venv: UNFINISHED while pip works, then what was installed
+UNFINISHED = "unfinished"
+
+
+def has_project(root: Path, *, with_tests: bool) -> bool:
+    """Whether the running interpreter has everything that the project requires."""
+    project = tomllib.loads((root / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    required = project["dependencies"] + (project["optional-dependencies"]["test"] if with_tests else [])
+    try:
+        for requirement in required:
+            importlib.metadata.distribution(re.split(r"[^\w.-]", requirement)[0])
+    except importlib.metadata.PackageNotFoundError:
+        return False
+    return True
+
+
+def interpreter(venv: Path) -> Path:
+    return venv / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+
+def fingerprint(root: Path) -> str:
+    """What a finished environment depends on. It holds absolute paths, so a moved checkout needs a new one."""
+    files = b"".join((root / name).read_bytes() for name in ("pyproject.toml", "constraints.txt"))
+    return hashlib.sha256(files + os.fsencode(root)).hexdigest()
+
+
+@contextlib.contextmanager
+def one_at_a_time(path: Path) -> Iterator[None]:
+    """Hold a lock that the system releases however this process ends."""
+    with path.open("ab") as file:
+        waiting = False
+        while True:
+            try:
+                if sys.platform == "win32":
+                    import msvcrt
+
+                    msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+                else:
+                    import fcntl
+
+                    fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                break
+            except (BlockingIOError, PermissionError):
+                if not waiting:
+                    print("Waiting for another run to finish setting up ...", flush=True)
+                waiting = True
+                time.sleep(0.5)
+        yield
+
+
+def step(command: list[str], *, cwd: Path, advice: str) -> None:
+    if subprocess.call(command, cwd=cwd):
+        sys.exit(f"Setting up failed; the cause is above. {advice} Then run the same command again.")
+
+
+def prepare(root: Path, *, with_tests: bool) -> Path:
+    """Build, repair or update .venv as needed, and return its interpreter."""
+    venv, stamp = root / ".venv", fingerprint(root)
+    python, state_file = interpreter(venv), venv / STATE_FILE
+    state = state_file.read_text(encoding="utf-8").split() if state_file.exists() else None
+    if state and state[0] == stamp and (not with_tests or "test" in state) and python.exists():
+        return python
+
+    # An interrupted pip can leave a package half-written yet listed as installed, so only a new start is safe.
+    # A .venv that someone made by hand has no state file; it is installed into and never emptied.
+    ours = (state is not None and "foreign" not in state) or not python.exists()
+    if state is not None and ours and (not state or state[0] != stamp or not python.exists()):
+        print("The environment in .venv is unfinished or out of date; building it again.", flush=True)
+        for entry in venv.iterdir():
+            if entry.is_dir() and not entry.is_symlink():
+                shutil.rmtree(entry)
+            elif entry != state_file:
+                entry.unlink()
+    owner = "" if ours else " foreign"
+    venv.mkdir(exist_ok=True)
+    state_file.write_text(UNFINISHED + owner, encoding="utf-8")
+
+    print("Setting up .venv. This takes a few minutes, once.", flush=True)
+    if not python.exists():
+        base = getattr(sys, "_base_executable", sys.executable)
+        step([base, "-m", "venv", str(venv)], cwd=root, advice="On Debian and Ubuntu, install python3-venv.")
+    pins = ["--constraint", "constraints.txt"]
+    if sys.version_info[:2] > NEWEST_PINNED_PYTHON:
+        print("This Python is newer than the pinned versions, so the latest ones are installed instead.", flush=True)
+        pins = []
+    install = [str(python), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", *pins]
+    step([*install, "--editable", ".[test]" if with_tests else "."], cwd=root, advice="Check the network and disk.")
+    state_file.write_text(stamp + owner + (" test" if with_tests else ""), encoding="utf-8")
+    return python
+
+
+def main(arguments: list[str]) -> int:
+    with_tests = "--test" in arguments
+    python = Path(sys.executable)
+    in_our_venv = Path(sys.prefix).resolve() == (ROOT / ".venv").resolve() and Path(sys.prefix, STATE_FILE).exists()
+    asks_for_help = arguments in (["-h"], ["--help"])  # the parser needs no library, so help needs no set-up
+    if not asks_for_help and (in_our_venv or not has_project(ROOT, with_tests=with_tests)):
+        with one_at_a_time(ROOT / ".venv.lock"):
+            python = prepare(ROOT, with_tests=with_tests)
+
+    # The checkout's own code runs, in the runner and in every kernel, whatever else is installed.
+    environment = dict(os.environ, PYTHONPATH=os.pathsep.join(filter(None, [str(ROOT), os.getenv("PYTHONPATH")])))
+    command = [str(python), "-P", "-m", "tdalib.runner", *arguments]
+    if sys.platform != "win32":
+        os.execve(python, command, environment)
+    signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl-C reaches the runner too, which tidies up
+    return subprocess.call(command, env=environment)
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(main(sys.argv[1:]))
+    except KeyboardInterrupt:
+        sys.exit("\nInterrupted. Run the same command again to finish setting up.")
+    except OSError as error:
+        sys.exit(f"Cannot set up in {ROOT}: {error}")

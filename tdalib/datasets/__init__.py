@@ -1,0 +1,1 @@
+"""File readers, one loader for each data set, and the simulated stand-ins."""

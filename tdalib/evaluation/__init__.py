@@ -1,0 +1,1 @@
+"""Classifiers, folds that keep people apart, scores with intervals, and claims."""

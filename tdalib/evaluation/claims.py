@@ -1,0 +1,78 @@
+"""What a paper claims, beside what a run found, with a verdict that is computed and never typed."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+from tdalib.errors import InputError
+
+COLUMNS = ("id", "notebook", "source", "published", "reproduced", "data", "verdict", "note")
+VERDICTS = ("reproduced", "reproduced with a change", "not reproduced", "not testable", "new")
+MEDIA_TYPE = "application/vnd.tdalib.claims+json"  # how an executed notebook carries its claims
+
+
+def _number(value: float | None) -> float | None:
+    return None if value is None or math.isnan(value) else float(f"{value:.6g}")
+
+
+@dataclass
+class Claims:
+    """A notebook's claims.
+
+    `data` says what the run used. If that is not the paper's data, `untestable` gives the reason, and no comparison
+    gets a verdict for or against. If the method is not the paper's, `change` says how it differs.
+    """
+
+    notebook: str
+    data: str
+    untestable: str = ""
+    change: str = ""
+    rows: list[dict[str, Any]] = field(default_factory=list)
+
+    def _add(self, id: str, source: str, published: float | None, ours: float | None, verdict: str, *notes: str) -> None:
+        values = (id, self.notebook, source, _number(published), _number(ours), self.data, verdict)
+        row = dict(zip(COLUMNS, (*values, "; ".join(filter(None, notes))), strict=True))
+        self.rows = [old for old in self.rows if old["id"] != id] + [row]  # running a cell again replaces its claims
+
+    def check(
+        self, id: str, source: str, *, holds: bool, reproduced: float, published: float | None = None,
+        change: str = "", note: str = "",
+    ) -> None:
+        """Record a claim whose rule the notebook has stated and applied, such as one that a paper puts in words."""
+        if not math.isfinite(reproduced):
+            raise InputError(f"The claim {id} has no result: it is {reproduced}.")
+        changes = [self.change, change]
+        if self.untestable:
+            verdict = "not testable"
+        elif not holds:
+            verdict = "not reproduced"
+        else:
+            verdict = "reproduced with a change" if any(changes) else "reproduced"
+        self._add(id, source, published, reproduced, verdict, self.untestable, *changes, note)
+
+    def compare(
+        self, id: str, source: str, *, published: float, reproduced: float, tolerance: float,
+        or_above: bool = False, change: str = "", note: str = "",
+    ) -> None:
+        """Record a published number beside ours. It holds within the tolerance, or with or_above anywhere higher."""
+        gap = reproduced - published
+        holds = gap >= -tolerance and (or_above or gap <= tolerance)
+        if holds and gap > tolerance:
+            note = "; ".join(filter(None, [f"higher than published by more than {tolerance:g}", note]))
+        self.check(id, source, holds=holds, published=published, reproduced=reproduced, change=change, note=note)
+
+    def not_testable(
+        self, id: str, source: str, *, why: str, published: float | None = None, reproduced: float | None = None
+    ) -> None:
+        """Record a claim that the data at hand cannot test, with our nearest result if there is one."""
+        self._add(id, source, published, reproduced, "not testable", why)
+
+    def new(self, id: str, source: str, *, reproduced: float, note: str = "") -> None:
+        """Record a result that the paper does not have. On a stand-in it says nothing, and is marked so."""
+        if self.data.startswith("simulated stand-in"):
+            self._add(id, source, None, reproduced, "not testable", self.untestable, note)
+        else:
+            self._add(id, source, None, reproduced, "new", self.change, note)
+
+    def __getitem__(self, id: str) -> dict[str, Any]:
+        return {row["id"]: row for row in self.rows}[id]

@@ -1,0 +1,56 @@
+"""Scores for each person, and what can be said from them. People are the independent units, not windows."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import stats
+
+from tdalib.errors import InputError, as_series
+
+
+def score_subjects(predictions: pd.DataFrame) -> pd.DataFrame:
+    """Return each person's accuracy and macro-averaged F1, in percent, from "actual" and "predicted"."""
+    people, names = pd.factorize(predictions.index.get_level_values("subject"))
+    codes, classes = pd.factorize(pd.concat([predictions["actual"], predictions["predicted"]]))
+    counts = np.zeros((len(names), len(classes), len(classes)))
+    np.add.at(counts, (people, *codes.reshape(2, -1)), 1)
+    right, involved = counts.diagonal(axis1=1, axis2=2), counts.sum(axis=1) + counts.sum(axis=2)
+    f1 = (2 * right / np.maximum(involved, 1)).sum(axis=1) / (involved > 0).sum(axis=1)
+    accuracy = right.sum(axis=1) / counts.sum(axis=(1, 2))
+    return 100 * pd.DataFrame({"accuracy": accuracy, "f1": f1}, index=names.rename("subject"))
+
+
+def confusion(predictions: pd.DataFrame, classes: list[str]) -> pd.DataFrame:
+    """Return the counts of windows, with the actual class in rows and the predicted one in columns."""
+    counts = pd.crosstab(predictions["actual"].to_numpy(), predictions["predicted"].to_numpy())
+    return counts.reindex(index=classes, columns=classes, fill_value=0).rename_axis(index="actual", columns="predicted")
+
+
+def interval(values: ArrayLike, *, within: tuple[float, float] = (0, 100)) -> tuple[float, float]:
+    """Return Student's 95% interval for the mean of one value a person, cut to the range that is possible."""
+    sample = as_series(values, "values")
+    if len(sample) < 2:
+        raise InputError("An interval needs at least two people.")
+    margin = stats.t.ppf(0.975, len(sample) - 1) * sample.std(ddof=1) / np.sqrt(len(sample))
+    return max(within[0], float(sample.mean() - margin)), min(within[1], float(sample.mean() + margin))
+
+
+def with_interval(values: ArrayLike, *, within: tuple[float, float] = (0, 100)) -> str:
+    """Return the mean and its 95% interval as text.
+
+    >>> with_interval([70, 75, 80])
+    '75.0 (62.6 to 87.4)'
+    """
+    low, high = interval(values, within=within)
+    return f"{as_series(values).mean():.1f} ({low:.1f} to {high:.1f})"
+
+
+def paired_test(first: pd.Series, second: pd.Series) -> pd.Series:
+    """Return the mean of first - second over people, its 95% interval and the paired t-test's two-sided p."""
+    gaps = as_series(first - second, "the difference between the paired scores")
+    low, high = interval(gaps, within=(-np.inf, np.inf))
+    if np.ptp(gaps) > 1e-9:
+        p = stats.ttest_1samp(gaps, 0).pvalue
+    else:  # everyone differs alike, as when both are perfect, and t is 0/0 or infinite
+        p = float(abs(gaps[0]) <= 1e-9)
+    return pd.Series({"difference": gaps.mean(), "low": low, "high": high, "p": p})

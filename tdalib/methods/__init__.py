@@ -1,0 +1,1 @@
+"""Each study's method, and the plain baselines that stand beside them."""

@@ -1,0 +1,1 @@
+"""Signals as arrays: windows, resampling and delay embeddings."""

@@ -1,0 +1,46 @@
+"""What the loaders return: signals with their rates, grouped by person and condition."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tdalib.signals.windows import samples
+
+
+@dataclass(frozen=True, eq=False)
+class Signal:
+    """Evenly spaced values, shape (n,), and their rate in Hz."""
+
+    values: NDArray[np.float64]
+    fs: float
+
+    @property
+    def duration_s(self) -> float:
+        return len(self.values) / self.fs
+
+    @property
+    def times(self) -> NDArray[np.float64]:
+        return np.arange(len(self.values), dtype=np.float64) / self.fs
+
+    def between(self, start_s: float, end_s: float) -> "Signal":
+        """Return a copy of the part from start_s to end_s, or to the signal's end if that comes first."""
+        first = samples(start_s, self.fs)
+        return Signal(self.values[first : first + samples(end_s - start_s, self.fs)].copy(), self.fs)
+
+
+@dataclass(frozen=True, eq=False)
+class Segment:
+    """One person's channels during one unbroken stretch of one condition."""
+
+    subject: str
+    condition: str
+    channels: dict[str, Signal]
+
+    @property
+    def duration_s(self) -> float:
+        return min(signal.duration_s for signal in self.channels.values())
+
+    def between(self, start_s: float, end_s: float) -> "Segment":
+        cut = {name: signal.between(start_s, end_s) for name, signal in self.channels.items()}
+        return Segment(self.subject, self.condition, cut)

@@ -1,0 +1,1 @@
+"""Persistent homology on plain arrays: no files, no plots, no tables, no study."""

@@ -1,0 +1,251 @@
+"""Exact H0 and H1 of a flag filtration in one sweep over its edges, without listing a triangle.
+
+The graph so far is kept as bit rows, so the triangles on a new edge uv are the bits of row u AND row v.
+
+* No triangle: the edge joins two components (an H0 bar ends) or closes a new loop (an H1 bar begins).
+* Otherwise no loop is born, but some may be filled. Each live loop keeps a cocycle: a set of edges, also in bit
+  rows, of which every triangle holds an even number. The new edge can join the set or stay out. If its triangles
+  agree on which, the loop lives on. If they disagree, it is contradicted; the youngest such loop dies, and its
+  cocycle is added to the older ones to mend them.
+
+This is persistent cohomology modulo 2 (de Silva, Morozov and Vejdemo-Johansson 2011), 64 triangles at a time.
+docs/kernels.md goes through it with an example.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tdalib.topology.edges import Edges, ends
+from tdalib.topology.jit import kernel, lowest_bit, step
+
+Bits = NDArray[np.uint64]
+Ints = NDArray[np.int64]
+_U = np.uint64
+
+LOOP_MEMORY = 2**28  # bytes; cocycles cost n²/8 each, and a cloud that needs more is left to ripser
+_GROUP = 4  # rows are padded to groups of four words, so that the innermost loops unroll
+
+
+class Loops(NamedTuple):
+    """The live loops, each in a slot."""
+
+    cocycle: Bits  # (slots, n, words): the edges of each cocycle
+    touching: Bits  # (n, slots / 64): the slots whose cocycle may have an edge at each vertex
+    used: Bits  # (slots / 64): the slots that hold a loop
+    born: Ints  # (slots): the edge that closed each loop
+    contradicted: Ints  # (slots): scratch, the loops whose triangles disagree
+    odd: Bits  # (slots, words): scratch, the triangles on which they do
+
+
+@step
+def _bit(position: int | np.uint64) -> np.uint64:
+    return _U(1) << (_U(position) & _U(63))
+
+
+@step
+def _root(parent: Ints, vertex: int) -> int:
+    while parent[vertex] != vertex:
+        parent[vertex] = parent[parent[vertex]]
+        vertex = parent[vertex]
+    return vertex
+
+
+@step
+def _share_neighbour(adjacent: Bits, u: np.uint64, v: np.uint64) -> bool:
+    shared = _U(0)
+    group = _U(0)
+    while group < _U(adjacent.shape[1]):
+        for k in range(_GROUP):
+            shared |= adjacent[u, group + _U(k)] & adjacent[v, group + _U(k)]
+        group += _U(_GROUP)
+    return bool(shared)
+
+
+@step
+def _open_loop(loops: Loops, u: np.uint64, v: np.uint64, edge: int) -> None:
+    """Put the cocycle made of the edge uv alone into the first free slot."""
+    word = 0
+    while not ~loops.used[word]:
+        word += 1
+    slot = 64 * word + lowest_bit(~loops.used[word])
+    loops.used[word] |= _bit(slot)
+    loops.born[slot] = edge
+    rows = loops.cocycle[slot]
+    for vertex in range(rows.shape[0]):
+        for w in range(rows.shape[1]):
+            rows[vertex, w] = 0
+    _include(loops, _U(slot), u, v, _U(1))
+
+
+@step
+def _include(loops: Loops, slot: np.uint64, u: np.uint64, v: np.uint64, value: np.uint64) -> None:
+    """Add the edge uv to a cocycle if value is 1. Shifting the value in is cheaper than branching on it."""
+    loops.cocycle[slot, u, v >> _U(6)] |= value << (v & _U(63))
+    loops.cocycle[slot, v, u >> _U(6)] |= value << (u & _U(63))
+    loops.touching[u, slot >> _U(6)] |= value << (slot & _U(63))
+    loops.touching[v, slot >> _U(6)] |= value << (slot & _U(63))
+
+
+@step
+def _extend_cocycles(loops: Loops, adjacent: Bits, u: np.uint64, v: np.uint64) -> int:
+    """Decide for each loop whether uv joins its cocycle. Return how many are contradicted."""
+    count = 0
+    for word in range(len(loops.used)):
+        nearby = loops.touching[u, word] | loops.touching[v, word]
+        while nearby:
+            slot = _U(64 * word + lowest_bit(nearby))
+            nearby &= nearby - _U(1)
+            wants_in = wants_out = group = _U(0)
+            while group < _U(adjacent.shape[1]):
+                for k in range(_GROUP):
+                    w = group + _U(k)
+                    triangles = adjacent[u, w] & adjacent[v, w]
+                    odd = loops.cocycle[slot, u, w] ^ loops.cocycle[slot, v, w]
+                    wants_in |= triangles & odd
+                    wants_out |= triangles & ~odd
+                group += _U(_GROUP)
+            _include(loops, slot, u, v, _U(wants_out == 0))
+            if min(wants_in, wants_out):
+                loops.contradicted[count] = slot
+                count += 1
+    return count
+
+
+@step
+def _first_odd_triangle(odd: Bits) -> int:
+    for w in range(len(odd)):
+        if odd[w]:
+            return 64 * w + lowest_bit(odd[w])
+    return -1
+
+
+@step
+def _add_cocycle(loops: Loops, source: int, target: int) -> None:
+    for vertex in range(len(loops.touching)):
+        if loops.touching[vertex, source >> 6] & _bit(source):
+            loops.touching[vertex, target >> 6] |= _bit(target)
+            for w in range(loops.odd.shape[1]):
+                loops.cocycle[target, vertex, w] ^= loops.cocycle[source, vertex, w]
+    for w in range(loops.odd.shape[1]):
+        loops.odd[target, w] ^= loops.odd[source, w]
+
+
+@step
+def _take_youngest(loops: Loops, count: int) -> int:
+    """Remove the youngest of the first `count` contradicted loops from that list, and return its slot."""
+    waiting, youngest = loops.contradicted, 0
+    for k in range(1, count):
+        if loops.born[waiting[k]] > loops.born[waiting[youngest]]:
+            youngest = k
+    slot, waiting[youngest] = waiting[youngest], waiting[count - 1]
+    return slot
+
+
+@step
+def _fill_loops(loops: Loops, count: int, adjacent: Bits, u: np.uint64, v: np.uint64, edge: int, deaths: Ints) -> int:
+    """Resolve the contradictions by elimination, youngest first. Return how many loops die."""
+    for slot in loops.contradicted[:count]:
+        for w in range(adjacent.shape[1]):
+            odd = loops.cocycle[slot, u, w] ^ loops.cocycle[slot, v, w]
+            loops.odd[slot, w] = odd & adjacent[u, w] & adjacent[v, w]
+    # Putting uv into a cocycle flips every triangle, so "all odd" is no contradiction. Settle that choice by making
+    # one triangle even for all of them; sums of cocycles then keep it even.
+    pivot = _first_odd_triangle(loops.odd[loops.contradicted[0]])
+    for slot in loops.contradicted[:count]:
+        if loops.odd[slot, pivot >> 6] & _bit(pivot):
+            _include(loops, _U(slot), u, v, _U(1))
+            for w in range(adjacent.shape[1]):
+                loops.odd[slot, w] ^= adjacent[u, w] & adjacent[v, w]
+
+    died = 0
+    for waiting in range(count, 0, -1):
+        slot = _take_youngest(loops, waiting)
+        triangle = _first_odd_triangle(loops.odd[slot])
+        if triangle < 0:  # mended by a younger loop
+            continue
+        for older in loops.contradicted[: waiting - 1]:
+            if loops.odd[older, triangle >> 6] & _bit(triangle):
+                _add_cocycle(loops, slot, older)
+        for vertex in range(len(adjacent)):
+            loops.touching[vertex, slot >> 6] &= ~_bit(slot)
+        loops.used[slot >> 6] &= ~_bit(slot)
+        deaths[loops.born[slot]] = edge
+        died += 1
+    return died
+
+
+@step
+def _first_unsettled(adjacent: Bits, start: int) -> int:
+    """The first vertex from `start` that is more than two steps from a later one, or n if there is none."""
+    n = len(adjacent)
+    for u in range(start, n):
+        for v in range(n - 1, u, -1):
+            if not (_share_neighbour(adjacent, _U(u), _U(v)) or adjacent[u, v >> 6] & _bit(v)):
+                return u
+    return n
+
+
+JOINS, OPEN = -1, -2
+
+
+@step
+def _sweep(edges: Edges, adjacent: Bits, parent: Ints, loops: Loops, events: Ints, deaths: Ints) -> int:
+    """List the edges that join components or close loops in `events`, and what becomes of each in `deaths`.
+
+    Returns the number of events, or -1 if the loops outnumber the slots.
+    """
+    n = len(adjacent)
+    count = live = unsettled = 0
+    for edge in range(len(edges)):
+        u, v = ends(edges[edge])
+        if not _share_neighbour(adjacent, u, v):
+            a, b = _root(parent, np.int64(u)), _root(parent, np.int64(v))
+            events[count], deaths[edge] = edge, JOINS if a != b else OPEN
+            count += 1
+            parent[a] = b
+            if a == b:
+                if live == len(loops.born):
+                    return -1
+                _open_loop(loops, u, v, edge)
+                live += 1
+        elif live:
+            contradicted = _extend_cocycles(loops, adjacent, u, v)
+            if contradicted:
+                live -= _fill_loops(loops, contradicted, adjacent, u, v, edge, deaths)
+        elif edge % 256 == 0:
+            # With no loop alive and all points within two steps, every later edge lies in a triangle: nothing
+            # more can be born.
+            unsettled = _first_unsettled(adjacent, unsettled)
+            if unsettled == n:
+                break
+        adjacent[u, v >> _U(6)] |= _bit(v)
+        adjacent[v, u >> _U(6)] |= _bit(u)
+    return count
+
+
+@kernel
+def sweep(edges: Edges, n: int) -> tuple[bool, Ints, Ints]:
+    """Pair the sorted edges of a graph on n vertices.
+
+    Returns whether the loops fitted in LOOP_MEMORY; the positions in `edges` of those that join components or close
+    loops; and, at those positions of the third array, JOINS, OPEN (never filled) or the edge that fills the loop.
+    """
+    words = _GROUP * ((n - 1) // (64 * _GROUP) + 1)
+    events, deaths = np.empty(len(edges), np.int64), np.empty(len(edges), np.int64)
+    most, slots, count = LOOP_MEMORY // (8 * n * words), 64, -1
+    while count < 0:
+        loops = Loops(
+            np.empty((slots, n, words), np.uint64),
+            np.zeros((n, (slots + 63) // 64), np.uint64),
+            np.zeros((slots + 63) // 64, np.uint64),
+            np.empty(slots, np.int64),
+            np.empty(slots, np.int64),
+            np.empty((slots, words), np.uint64),
+        )
+        count = _sweep(edges, np.zeros((n, words), np.uint64), np.arange(n), loops, events, deaths)
+        if slots >= most:
+            break
+        slots = min(4 * slots, most)
+    return count >= 0, events[: max(count, 0)], deaths

@@ -1,0 +1,25 @@
+import os
+
+import matplotlib
+import pytest
+
+matplotlib.use("Agg")
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    """Return a function that gives a data set's folder, or skips the test."""
+    from tdalib.datasets.locate import find_dataset
+
+    def folder(name):
+        found = find_dataset(name) if os.environ.get("TDALIB_DATA") else None
+        return found or pytest.skip(f"needs the real {name} recordings: set TDALIB_DATA to a folder that has them")
+
+    return folder
+
+
+@pytest.fixture(scope="session")
+def wesad(real_data):
+    from tdalib.datasets.wesad import load_wesad
+
+    return load_wesad(real_data("wesad"), chest=False)
