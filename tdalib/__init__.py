@@ -18,9 +18,13 @@ __version__ = "0.1.0"
 _HOMES = {
     "InputError": "errors",
     "delay_embedding": "signals.embedding",
+    "detect_wheezes": "methods.wheeze",
+    "read_signal": "datasets.signal_files",
     "rips": "topology.rips",
     "sublevel": "topology.levelsets",
     "subwindow_features": "methods.subwindows",
+    "wheeze_score": "methods.wheeze",
+    "windowed_distances": "methods.windowed",
 }
 __all__ = list(_HOMES)
 

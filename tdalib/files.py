@@ -1,14 +1,31 @@
-"""Writing a file so that a reader, or a crash, never meets half of it."""
+"""Writing files: never half of one, and never a spreadsheet cell that runs as a formula."""
 
+import csv
+import io
 import uuid
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 
 def write_atomically(path: Path, content: bytes | str) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{path.name}.{uuid.uuid4().hex}.part")
+    partial = path.with_name(f".{uuid.uuid4().hex}.part")
     try:
-        partial.write_bytes(content.encode() if isinstance(content, str) else content)
+        partial.write_bytes(content.encode(errors="replace") if isinstance(content, str) else content)
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def _as_text(cell: object) -> object:
+    risky = isinstance(cell, str) and (cell.startswith(("\t", "\r")) or cell.lstrip().startswith(("=", "+", "-", "@")))
+    return f"'{cell}" if risky else cell
+
+
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
+    """Write UTF-8 CSV. Text that a spreadsheet would take for a formula gets an apostrophe in front."""
+    content = io.StringIO()
+    writer = csv.writer(content)
+    writer.writerow(map(_as_text, header))
+    writer.writerows(map(_as_text, row) for row in rows)
+    write_atomically(path, content.getvalue())

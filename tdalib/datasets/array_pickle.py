@@ -9,7 +9,11 @@ from tdalib.errors import InputError
 
 # What NumPy 1 and 2 rebuild their arrays with, under any protocol, and where each lives now.
 _ALLOWED = {
-    **{(f"numpy.{core}.multiarray", name): "numpy._core.multiarray" for core in ("core", "_core") for name in ("_reconstruct", "scalar")},
+    **{
+        (f"numpy.{core}.multiarray", name): "numpy._core.multiarray"
+        for core in ("core", "_core")
+        for name in ("_reconstruct", "scalar")
+    },
     **{("numpy", name): "numpy" for name in ("ndarray", "dtype")},
     **{(f"numpy.{core}.numeric", "_frombuffer"): "numpy._core.numeric" for core in ("core", "_core")},
 }

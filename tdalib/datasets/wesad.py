@@ -4,6 +4,7 @@ Both are prepared as in Karan (2022, section 4.2): the accelerometer's axes are 
 from 700 to 100 Hz by keeping every seventh sample.
 """
 
+import itertools
 import re
 from pathlib import Path
 
@@ -66,9 +67,12 @@ def read_wesad_pickle(path: Path, *, chest: bool = True) -> list[Segment]:
         Segment(
             path.stem.upper(),
             CONDITIONS[int(labels[first]) - 1],
-            {name: _cut(x, first / LABEL_RATE, last / LABEL_RATE, f"{path.name}: {name}") for name, x in signals.items()},
+            {
+                name: _cut(x, first / LABEL_RATE, last / LABEL_RATE, f"{path.name}: {name}")
+                for name, x in signals.items()
+            },
         )
-        for first, last in zip(changes[:-1], changes[1:], strict=True)
+        for first, last in itertools.pairwise(changes)
         if labels[first] in (1, 2, 3)
     ]
 
@@ -88,7 +92,10 @@ def _read_wristband(subject: str, folder: Path, times: pd.DataFrame) -> list[Seg
         Segment(
             subject,
             row.condition,
-            {f"wrist {name}": _cut(x, row.start_s, row.end_s, f"{source.name}/{name}.csv") for name, x in signals.items()},
+            {
+                f"wrist {name}": _cut(x, row.start_s, row.end_s, f"{source.name}/{name}.csv")
+                for name, x in signals.items()
+            },
         )
         for row in rows.sort_values("start_s").itertuples()
     ]
@@ -114,7 +121,9 @@ def load_wesad(folder: str | Path, *, people: int | None = None, chest: bool = T
 
     if all(pickles.values()):
         source = "its pickle's labels"
-        loaded = {name: read_wesad_pickle(path, chest=chest) for name, path in pickles.items() if path and name in chosen}
+        loaded = {
+            name: read_wesad_pickle(path, chest=chest) for name, path in pickles.items() if path and name in chosen
+        }
     elif times_file := inner.get(SEGMENTS_FILE) or outer.get(SEGMENTS_FILE):
         source = SEGMENTS_FILE
         times = read_segments(times_file, who="subject", conditions=[*CONDITIONS, "meditation"])

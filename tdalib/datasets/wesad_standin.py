@@ -32,7 +32,9 @@ def skin_conductance(rng: np.random.Generator, seconds: int, fs: int, *, per_min
     return np.convolve(onsets, (shape - shape[0]) / np.ptp(shape))[: seconds * fs]
 
 
-def _wristband(rng: np.random.Generator, traits: NDArray[np.float64], arousal: float, seconds: int) -> dict[str, Signal]:
+def _wristband(
+    rng: np.random.Generator, traits: NDArray[np.float64], arousal: float, seconds: int
+) -> dict[str, Signal]:
     import neurokit2 as nk
 
     pulse, gain, sweat, warmth, restless = traits
@@ -65,5 +67,7 @@ def simulate_wesad(*, people: int = 15, seed: int = 0) -> list[Segment]:
         traits, reaction = rng.normal(size=5), rng.uniform(0.4, 1.4)
         for condition in CONDITIONS:
             arousal = reaction * AROUSAL[condition] + rng.normal(0, 0.12)
-            segments.append(Segment(f"sim{person + 1}", condition, _wristband(rng, traits, arousal, DURATIONS_S[condition])))
+            segments.append(
+                Segment(f"sim{person + 1}", condition, _wristband(rng, traits, arousal, DURATIONS_S[condition]))
+            )
     return segments

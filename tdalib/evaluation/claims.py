@@ -29,14 +29,23 @@ class Claims:
     change: str = ""
     rows: list[dict[str, Any]] = field(default_factory=list)
 
-    def _add(self, id: str, source: str, published: float | None, ours: float | None, verdict: str, *notes: str) -> None:
+    def _add(
+        self, id: str, source: str, published: float | None, ours: float | None, verdict: str, *notes: str
+    ) -> None:
         values = (id, self.notebook, source, _number(published), _number(ours), self.data, verdict)
         row = dict(zip(COLUMNS, (*values, "; ".join(filter(None, notes))), strict=True))
         self.rows = [old for old in self.rows if old["id"] != id] + [row]  # running a cell again replaces its claims
 
     def check(
-        self, id: str, source: str, *, holds: bool, reproduced: float, published: float | None = None,
-        change: str = "", note: str = "",
+        self,
+        id: str,
+        source: str,
+        *,
+        holds: bool,
+        reproduced: float,
+        published: float | None = None,
+        change: str = "",
+        note: str = "",
     ) -> None:
         """Record a claim whose rule the notebook has stated and applied, such as one that a paper puts in words."""
         if not math.isfinite(reproduced):
@@ -51,8 +60,16 @@ class Claims:
         self._add(id, source, published, reproduced, verdict, self.untestable, *changes, note)
 
     def compare(
-        self, id: str, source: str, *, published: float, reproduced: float, tolerance: float,
-        or_above: bool = False, change: str = "", note: str = "",
+        self,
+        id: str,
+        source: str,
+        *,
+        published: float,
+        reproduced: float,
+        tolerance: float,
+        or_above: bool = False,
+        change: str = "",
+        note: str = "",
     ) -> None:
         """Record a published number beside ours. It holds within the tolerance, or with or_above anywhere higher."""
         gap = reproduced - published

@@ -35,7 +35,10 @@ def _predict_folds(
     )
     return [
         pd.DataFrame(
-            {"actual": pd.Categorical.from_codes(codes[test], classes), "predicted": pd.Categorical.from_codes(guess, classes)},
+            {
+                "actual": pd.Categorical.from_codes(codes[test], classes),
+                "predicted": pd.Categorical.from_codes(guess, classes),
+            },
             index=labels.index[test],
         )
         for (_, test), guess in zip(folds, guesses, strict=True)

@@ -49,8 +49,6 @@ def paired_test(first: pd.Series, second: pd.Series) -> pd.Series:
     """Return the mean of first - second over people, its 95% interval and the paired t-test's two-sided p."""
     gaps = as_series(first - second, "the difference between the paired scores")
     low, high = interval(gaps, within=(-np.inf, np.inf))
-    if np.ptp(gaps) > 1e-9:
-        p = stats.ttest_1samp(gaps, 0).pvalue
-    else:  # everyone differs alike, as when both are perfect, and t is 0/0 or infinite
-        p = float(abs(gaps[0]) <= 1e-9)
+    # If everyone differs alike, as when both scores are perfect, t is 0/0 or infinite.
+    p = stats.ttest_1samp(gaps, 0).pvalue if np.ptp(gaps) > 1e-9 else float(abs(gaps[0]) <= 1e-9)
     return pd.Series({"difference": gaps.mean(), "low": low, "high": high, "p": p})

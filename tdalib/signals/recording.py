@@ -44,3 +44,8 @@ class Segment:
     def between(self, start_s: float, end_s: float) -> "Segment":
         cut = {name: signal.between(start_s, end_s) for name, signal in self.channels.items()}
         return Segment(self.subject, self.condition, cut)
+
+    def middle(self, seconds: float) -> "Segment":
+        """Return the middle `seconds`, or all of a shorter segment."""
+        start_s = max(0, (self.duration_s - seconds) // 2)
+        return self.between(start_s, start_s + seconds)

@@ -27,7 +27,7 @@ def kernel(function: Function) -> Function:
 def step(function: Function) -> Function:
     """Mark a small part of a kernel, which is inlined where it is called and may not allocate arrays."""
     # Without the runtime (nrt) a step does not count references to its arrays, which costs more than its work.
-    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    options: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return cast(Function, numba.njit(forceinline=True, error_model="numpy", **options)(function))
 
 
@@ -38,7 +38,7 @@ def _count_trailing_zeros(_context: Any, word: Any) -> Any:
     return numba.int64(numba.uint64), emit
 
 
-lowest_bit: Callable[[Any], int] = intrinsic(_count_trailing_zeros)
+lowest_bit = cast(Callable[[Any], int], intrinsic(_count_trailing_zeros))
 """Inside a kernel: the position of a 64-bit word's lowest set bit, in one instruction."""
 
 

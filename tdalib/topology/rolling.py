@@ -41,5 +41,7 @@ def rolling_mean_std(rows: ArrayLike, *, width: int) -> tuple[Floats, Floats]:
     if values.ndim != 2 or len(values) < width:
         raise InputError(f"rows must have shape (n, k) with n at least width={width}, but has shape {values.shape}.")
     means, deviations = np.zeros((2, len(values) - width + 1, values.shape[1]))
-    on_every_core(lambda part: _roll(values[part.start :], width, means[part], deviations[part]), len(means), smallest=2048)
+    on_every_core(
+        lambda part: _roll(values[part.start :], width, means[part], deviations[part]), len(means), smallest=2048
+    )
     return means, deviations

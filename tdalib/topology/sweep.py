@@ -45,7 +45,8 @@ def _bit(position: int | np.uint64) -> np.uint64:
 
 
 @step
-def _root(parent: Ints, vertex: int) -> int:
+def _root(parent: Ints, start: np.uint64) -> np.int64:
+    vertex = np.int64(start)
     while parent[vertex] != vertex:
         parent[vertex] = parent[parent[vertex]]
         vertex = parent[vertex]
@@ -201,7 +202,7 @@ def _sweep(edges: Edges, adjacent: Bits, parent: Ints, loops: Loops, events: Int
     for edge in range(len(edges)):
         u, v = ends(edges[edge])
         if not _share_neighbour(adjacent, u, v):
-            a, b = _root(parent, np.int64(u)), _root(parent, np.int64(v))
+            a, b = _root(parent, u), _root(parent, v)
             events[count], deaths[edge] = edge, JOINS if a != b else OPEN
             count += 1
             parent[a] = b

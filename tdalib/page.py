@@ -1,0 +1,94 @@
+"""What a notebook shows: its banner, figures with alt text, tables, computed sentences, claims and versions."""
+
+import html
+import importlib.metadata
+import io
+import platform
+from dataclasses import dataclass
+
+import matplotlib.pyplot as plt
+import pandas as pd
+from IPython.display import display
+from matplotlib.figure import Figure
+from PIL import Image
+
+from tdalib import __version__
+from tdalib.evaluation.claims import COLUMNS, MEDIA_TYPE, Claims
+
+_DPI = 110
+_LIBRARIES = ("numpy", "scipy", "pandas", "numba", "scikit-learn", "ripser", "persim", "neurokit2")
+
+
+def _show(markup: str, text: str, more: dict[str, object] | None = None) -> None:
+    display({"text/html": markup, "text/plain": text, **(more or {})}, raw=True)
+
+
+def _cell(value: object, digits: int) -> str:
+    if isinstance(value, float):
+        return "" if pd.isna(value) else f"{value:.{digits}f}"
+    return "" if value is None else str(value)
+
+
+@dataclass(frozen=True)
+class Page:
+    """A notebook's output. `data` describes what it runs on; if that is simulated, every figure says so.
+
+    All text is escaped, so a user's file names and labels stay text.
+    """
+
+    data: str
+    simulated: bool
+    full: bool
+
+    def banner(self, advice: str = "") -> None:
+        """Say which size and data this run shows. `advice` is added for simulated data."""
+        size = "Full size" if self.full else "Classroom size"
+        text = f"{size}. Data: {self.data}."
+        if self.simulated:
+            text = f"SIMULATED DATA. {text} {advice}".strip()
+        colour = "#D55E00" if self.simulated else "#0072B2"
+        style = f"border-left: 6px solid {colour}; background: {colour}1a; padding: .6em 1em"
+        _show(f'<div style="{style}"><strong>{html.escape(text)}</strong></div>', text)
+
+    def figure(self, figure: Figure, alt: str, *, simulated: bool | None = None) -> None:
+        """Show a figure and close it. `simulated` overrides the page's, for a made-up example among real data."""
+        if self.simulated if simulated is None else simulated:
+            figure.text(1, 0, "SIMULATED DATA", ha="right", va="top", color="#D55E00", weight="bold", size=9)
+            alt = f"Simulated data. {alt}"
+        drawn, small = io.BytesIO(), io.BytesIO()
+        figure.savefig(drawn, format="png", dpi=_DPI, bbox_inches="tight", facecolor="white")
+        plt.close(figure)
+        # A palette of 256 colours looks the same and keeps a notebook to a third of the size.
+        Image.open(drawn).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
+            small, "png", optimize=True
+        )
+        display({"image/png": small.getvalue(), "text/plain": alt}, metadata={"image/png": {"alt": alt}}, raw=True)
+
+    def table(self, table: pd.DataFrame, caption: str = "", *, digits: int = 1, index: bool = True) -> None:
+        """Show a whole table, with floats to `digits` places and missing cells blank."""
+        _show(*self._render(table, caption, digits, index))
+
+    @staticmethod
+    def _render(table: pd.DataFrame, caption: str, digits: int, index: bool) -> tuple[str, str]:
+        cells = table.astype(object).map(_cell, digits=digits)
+        with pd.option_context("display.max_colwidth", None):
+            markup, text = cells.to_html(index=index, border=0), cells.to_string(index=index)
+        title = f"<p><strong>{html.escape(caption)}</strong></p>" if caption else ""
+        # The classes keep JupyterLab from reading dollar signs in a cell as mathematics.
+        return f'<div class="tex2jax_ignore mathjax_ignore">{title}{markup}</div>', f"{caption}\n{text}".strip("\n")
+
+    def say(self, text: str) -> None:
+        """Show a sentence whose numbers come from this run."""
+        _show(f'<p class="tex2jax_ignore mathjax_ignore">{html.escape(text)}</p>', text)
+
+    def claims(self, claims: Claims) -> None:
+        """Show the claims, and store them in the notebook for the runner to gather."""
+        table = pd.DataFrame(claims.rows, columns=list(COLUMNS)).drop(columns=["notebook", "data"])
+        for column in ("published", "reproduced"):
+            table[column] = [None if pd.isna(value) else f"{value:.4g}" for value in table[column]]
+        _show(*self._render(table, f"Claims. Data: {claims.data}.", 0, False), {MEDIA_TYPE: {"claims": claims.rows}})
+
+    def versions(self, *more: str, seed: int) -> None:
+        """Show the seed, and the versions of the usual libraries and of `more`."""
+        libraries = ", ".join(f"{name} {importlib.metadata.version(name)}" for name in (*_LIBRARIES, *more))
+        self.say(f"Seed {seed}. tdalib {__version__} on Python {platform.python_version()}, with {libraries}.")

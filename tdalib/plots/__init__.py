@@ -1,0 +1,1 @@
+"""Functions that draw on the axes that they are given. Importing them changes no global style."""

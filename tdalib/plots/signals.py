@@ -1,0 +1,42 @@
+"""Recordings and their features."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from tdalib.plots.style import BLACK, CONDITIONS
+from tdalib.signals.recording import Segment
+
+
+def plot_segments(axes: Sequence[Axes], segments: Sequence[Segment], *, units: Mapping[str, str]) -> None:
+    """Draw one person's segments end to end, coloured by condition: each channel in `units` on its own axes."""
+    for ax, name in zip(axes, units, strict=True):
+        elapsed, seen = 0.0, set()
+        for segment in segments:
+            signal, label = segment.channels[name], None if segment.condition in seen else segment.condition
+            ax.plot(
+                (elapsed + signal.times) / 60, signal.values, color=CONDITIONS[segment.condition], lw=0.6, label=label
+            )
+            elapsed += segment.duration_s
+            seen.add(segment.condition)
+        ax.set_ylabel(f"{name}\n({units[name]})")
+        ax.margins(x=0)
+    axes[-1].set_xlabel("time, with the breaks cut out (min)")
+    legend = axes[0].legend(ncols=len(seen), loc="lower center", bbox_to_anchor=(0.5, 1))
+    for line in legend.get_lines():
+        line.set_linewidth(3)
+
+
+def plot_correlations(ax: Axes, table: pd.DataFrame) -> None:
+    """Draw the correlations among the columns of a (channel, feature) table, in one block a channel."""
+    image = ax.imshow(np.corrcoef(table.to_numpy().T), cmap="RdBu_r", vmin=-1, vmax=1, interpolation="nearest")
+    sizes = table.columns.get_level_values(0).value_counts(sort=False)
+    edges = np.cumsum(sizes.to_numpy()) - 0.5
+    for edge in edges[:-1]:
+        ax.axhline(edge, color=BLACK, lw=0.5)
+        ax.axvline(edge, color=BLACK, lw=0.5)
+    ax.set_xticks(edges - sizes / 2, sizes.index, rotation=45, ha="right")
+    ax.set_yticks(edges - sizes / 2, sizes.index)
+    ax.figure.colorbar(image, ax=ax, label="Pearson correlation", shrink=0.8)

@@ -1,0 +1,42 @@
+"""One look for every notebook, with Okabe and Ito's colour-blind-safe palette."""
+
+import seaborn as sns
+
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY, BLACK, GREY = (
+    "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#222222", "#8C8C8C",
+)  # fmt: skip
+PALETTE = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, BLACK, GREY)
+
+# A group keeps its colour throughout.
+CONDITIONS = {"baseline": BLUE, "amusement": GREEN, "stress": RED, "rest": BLUE, "highway": ORANGE, "city": RED}
+DEGREES = {"H0": SKY, "H1": PURPLE, "H2": GREEN}
+OURS, PUBLISHED, PLAIN, CHANCE = BLUE, BLACK, ORANGE, GREY
+
+
+def use_style() -> None:
+    """Set matplotlib's style for this process. Only notebooks call it."""
+    sns.set_theme(
+        style="ticks",
+        palette=list(PALETTE),
+        rc={
+            "figure.constrained_layout.use": True,
+            "figure.figsize": (9, 3.2),
+            "figure.titlesize": 12,
+            "figure.titleweight": "bold",
+            "figure.labelsize": 10,
+            "font.sans-serif": ["DejaVu Sans"],
+            "font.size": 10,
+            "axes.spines.top": False,
+            "axes.spines.right": False,
+            "axes.titlesize": 10.5,
+            "axes.labelsize": 10,
+            "axes.linewidth": 0.9,
+            "xtick.labelsize": 9,
+            "ytick.labelsize": 9,
+            "legend.fontsize": 9,
+            "legend.title_fontsize": 9,
+            "legend.frameon": False,
+            "lines.linewidth": 1.4,
+            "lines.markersize": 5,
+        },
+    )

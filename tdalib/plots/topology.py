@@ -1,0 +1,92 @@
+"""Diagrams, barcodes, clouds, and the curves that summarise a diagram."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
+
+from tdalib.plots.style import BLACK, BLUE, DEGREES, GREY, PALETTE
+
+Floats = NDArray[np.float64]
+Diagrams = Mapping[str, Floats]
+
+
+def _extent(diagrams: Diagrams) -> tuple[float, float]:
+    values = np.concatenate([diagram[np.isfinite(diagram)] for diagram in diagrams.values()])
+    low, high = (values.min(), values.max()) if len(values) else (0.0, 1.0)
+    return float(low), float(high if high > low else low + 1)
+
+
+def _colour(name: str, position: int) -> str:
+    return DEGREES.get(name, PALETTE[position % len(PALETTE)])
+
+
+def plot_diagram(ax: Axes, diagrams: Diagrams, *, unit: str = "", legend: bool = True) -> None:
+    """Draw named diagrams, such as {"H0": ..., "H1": ...}, on square axes. Infinite bars sit on a dotted line."""
+    low, high = _extent(diagrams)
+    margin = 0.06 * (high - low)
+    infinity, limits = high + 1.5 * margin, (low - margin, high + 3 * margin)
+    ax.plot(limits, limits, color=GREY, lw=0.8)
+    if any(np.isinf(diagram).any() for diagram in diagrams.values()):
+        ax.axhline(infinity, color=GREY, lw=0.8, ls=":")
+        ax.text((low + high) / 2, infinity, "∞", ha="center", va="center", color=BLACK, backgroundcolor="white", size=9)
+    for position, (name, diagram) in enumerate(diagrams.items()):
+        deaths = np.minimum(diagram[:, 1], infinity)
+        ax.scatter(diagram[:, 0], deaths, s=18, color=_colour(name, position), label=name, linewidths=0, zorder=4)
+    suffix = f" ({unit})" if unit else ""
+    ax.set(xlim=limits, ylim=limits, aspect="equal", xlabel=f"birth{suffix}", ylabel=f"death{suffix}")
+    ax.xaxis.set_major_locator(MaxNLocator(4))
+    ax.yaxis.set_major_locator(MaxNLocator(4))
+    if legend and len(diagrams) > 1:
+        ax.legend(loc="lower right", handletextpad=0, borderaxespad=0.1)
+
+
+def plot_barcode(ax: Axes, diagrams: Diagrams, *, unit: str = "") -> None:
+    """Draw named diagrams as bars. Infinite ones run to the right edge."""
+    low, high = _extent(diagrams)
+    edge, row = high + 0.1 * (high - low), 0
+    thickness = float(np.clip(90 / max(1, sum(map(len, diagrams.values()))), 0.6, 4))
+    for position, (name, diagram) in enumerate(diagrams.items()):
+        births, deaths = diagram[np.lexsort(diagram.T[::-1])].T
+        rows = row + np.arange(len(diagram))
+        ax.hlines(rows, births, np.minimum(deaths, edge), color=_colour(name, position), lw=thickness, label=name)
+        row += len(diagram) + 1
+    ax.set(xlim=(low - 0.02 * (high - low), edge), ylim=(row - 1, -1), yticks=[], ylabel="bars")
+    ax.set_xlabel(f"scale ({unit})" if unit else "scale")
+    if len(diagrams) > 1:
+        ax.legend(loc="upper right")
+
+
+def plot_cloud(ax: Axes, cloud: Floats, *, colour: str = BLUE, joined: bool = True) -> None:
+    """Draw a cloud to scale, along its first two principal components if it has more than two coordinates."""
+    labels = ("coordinate 1", "coordinate 2")
+    if cloud.shape[1] > 2:
+        centred = cloud - cloud.mean(axis=0)
+        cloud, labels = centred @ np.linalg.svd(centred, full_matrices=False)[2][:2].T, ("PC 1", "PC 2")
+    ax.plot(cloud[:, 0], cloud[:, -1], "o-" if joined else "o", color=colour, ms=2.2, lw=0.4)
+    ax.set(xlabel=labels[0], ylabel=labels[1], box_aspect=1)
+    ax.set_aspect("equal", adjustable="datalim")
+    ax.xaxis.set_major_locator(MaxNLocator(4))
+    ax.yaxis.set_major_locator(MaxNLocator(4))
+
+
+def plot_summary_curves(
+    betti_ax: Axes, landscape_ax: Axes, diagram: Floats, *, colour: str = BLUE, unit: str = ""
+) -> None:
+    """Draw the Betti curve and the first landscape of a diagram's finite bars. The grid serves the picture only."""
+    bars = diagram[np.isfinite(diagram[:, 1])]
+    low, high = _extent({"": bars})
+    scale = np.linspace(low - 0.05 * (high - low), high + 0.05 * (high - low), 800)
+    tents = np.minimum(scale - bars[:, :1], bars[:, 1:] - scale)
+    suffix = f" ({unit})" if unit else ""
+    for tent in tents:
+        landscape_ax.plot(scale, tent.clip(0), color=GREY, lw=0.6)
+    for ax, curve in ((betti_ax, (tents > 0).sum(axis=0)), (landscape_ax, tents.max(axis=0, initial=0))):
+        ax.fill_between(scale, curve, color=colour, alpha=0.2, lw=0)
+        ax.plot(scale, curve, color=colour)
+        ax.set_xlabel(f"scale{suffix}")
+    betti_ax.set(title="Betti curve", ylabel="bars alive")
+    betti_ax.yaxis.set_major_locator(MaxNLocator(integer=True))
+    landscape_ax.set(title="First landscape", ylabel=f"height{suffix}")

@@ -1,0 +1,1 @@
+"""The command line: running notebooks with papermill, and gathering what they found."""

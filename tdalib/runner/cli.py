@@ -1,0 +1,68 @@
+"""The command line. This module imports the standard library only, so that --help works before any set-up."""
+
+import argparse
+import io
+import signal
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+
+def _count(text: str) -> int:
+    if not text.isdigit() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f'takes a whole number of at least 1, not "{text}"')
+    return int(text)
+
+
+def parser(prog: str) -> argparse.ArgumentParser:
+    made = argparse.ArgumentParser(
+        prog=prog,
+        description="Run tdalib's notebooks, and set each published number beside ours.",
+        epilog=f"Example: {prog} 05 --full --data ~/recordings --set window_s=120",
+        allow_abbrev=False,
+    )
+    add = made.add_argument
+    add(
+        "notebooks", nargs="*", metavar="NOTEBOOK", help="a number such as 05, part of a name, or a path (default: all)"
+    )
+    add("--full", action="store_true", help="use the papers' own sizes instead of the classroom's")
+    add("--data", type=Path, metavar="DIR", help="the folder of data sets (default: $TDALIB_DATA, or data/)")
+    add("--out", type=Path, metavar="DIR", default=Path("results"), help="where results go (default: results/)")
+    add("--set", action="append", default=[], metavar="NAME=VALUE", help="change a parameter; may be repeated")
+    add("--jobs", type=_count, metavar="N", help="notebooks at once (default: one a core, or 1 with --full)")
+    add("--publish", action="store_true", help="also write the outputs into the notebooks in notebooks/")
+    instead = made.add_mutually_exclusive_group().add_argument
+    instead("--lab", action="store_true", help="open JupyterLab in this environment")
+    instead("--test", action="store_true", help="run the tests; other arguments go to pytest")
+    return made
+
+
+def main(arguments: Sequence[str] | None = None, *, prog: str = "tdalib") -> int:
+    """Return 0 if all went well, 1 if a notebook failed, 2 if the command was refused, and 130 if interrupted."""
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    commands = parser(prog)
+    options, passed_on = commands.parse_known_intermixed_args(words)
+    if passed_on and not (options.test or options.lab):
+        commands.error(f"unrecognized arguments: {' '.join(passed_on)}")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a console that is not UTF-8 must not end a run
+
+    from tdalib.errors import InputError
+    from tdalib.runner import commands as run
+
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        if options.test:
+            return run.tests(options, words)
+        if options.lab:
+            return run.lab(options, passed_on)
+        return run.notebooks_once(options)
+    except (InputError, OSError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print(f"\nInterrupted. What had been done is in {options.out}.", file=sys.stderr)
+        return 130
+    finally:
+        signal.signal(signal.SIGTERM, before)

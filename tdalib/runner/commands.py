@@ -1,0 +1,152 @@
+"""What each command does."""
+
+import contextlib
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from argparse import Namespace
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from tdalib import paths
+from tdalib.errors import InputError
+from tdalib.runner import notebooks
+from tdalib.runner.console import Progress, verdict_table
+from tdalib.runner.execution import Job, Outcome, core_count, run_jobs
+
+
+def _data_folder(options: Namespace) -> Path | None:
+    folder = paths.named_data_folder(options.data)
+    if folder and not folder.is_dir():
+        raise InputError(
+            f"The data folder {folder} does not exist. Check {'--data' if options.data else '$TDALIB_DATA'}."
+        )
+    return folder.resolve() if folder else None
+
+
+def _with_data(options: Namespace) -> dict[str, str]:
+    folder = _data_folder(options)
+    return dict(os.environ) | ({"TDALIB_DATA": str(folder)} if folder else {})
+
+
+def _notebook_folder() -> Path:
+    """The checkout's notebooks; when installed, the user's own copies if --lab has made them."""
+    copies = Path("notebooks").resolve()
+    is_ours = any((copies / path.name).exists() for path in paths.NOTEBOOKS.glob("*.ipynb"))
+    return copies if paths.CHECKOUT is None and is_ours else paths.NOTEBOOKS
+
+
+def tests(options: Namespace, words: Sequence[str]) -> int:
+    if paths.CHECKOUT is None:
+        raise InputError("The tests are not installed with the package. Run `python run_all.py --test` in a checkout.")
+    ours = {i + k for i, word in enumerate(words) if word == "--data" for k in (0, 1)}
+    rest = [word for i, word in enumerate(words) if i not in ours and word.split("=")[0] not in ("--test", "--data")]
+    return subprocess.call([sys.executable, "-m", "pytest", *rest], cwd=paths.CHECKOUT, env=_with_data(options))
+
+
+def lab(options: Namespace, passed_on: Sequence[str]) -> int:
+    if options.full or options.set or options.publish:
+        raise InputError("--lab takes no --full, --set or --publish. Change the parameters cell in JupyterLab instead.")
+    environment, folder = _with_data(options), paths.NOTEBOOKS
+    if paths.CHECKOUT is None:
+        folder = Path("notebooks").resolve()
+        folder.mkdir(exist_ok=True)
+        for notebook in paths.NOTEBOOKS.glob("*.ipynb"):
+            if not os.path.lexists(folder / notebook.name):
+                shutil.copyfile(notebook, folder / notebook.name)
+        print(f"Your copies of the notebooks are in {folder}. Delete one to get the original back.", flush=True)
+    opened = notebooks.select(folder, options.notebooks) if options.notebooks else []
+    # The environment's own kernel must win over one that the user has registered under the same name.
+    environment["JUPYTER_PREFER_ENV_PATH"] = "1"
+    environment["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), environment.get("PATH", "")])
+    start = f"/lab/tree/notebooks/{opened[0].name if opened else ''}"
+    command = [
+        sys.executable,
+        "-m",
+        "jupyterlab",
+        f"--ServerApp.root_dir={folder.parent}",
+        f"--LabApp.default_url={start}",
+    ]
+    signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl-C is JupyterLab's, which asks before it quits
+    with subprocess.Popen([*command, *passed_on], env=environment) as server:
+        try:
+            return server.wait()
+        finally:
+            server.terminate()
+
+
+def plan(options: Namespace) -> dict[Path, dict[str, Any]]:
+    """Return the chosen notebooks with their parameters' values. All that can be refused is refused here."""
+    chosen = notebooks.select(_notebook_folder(), options.notebooks)
+    settings = notebooks.assign(chosen, dict(notebooks.split_setting(setting, "--set") for setting in options.set))
+    out, data = options.out.expanduser().resolve(), _data_folder(options)
+    if out in {path.parent for path in chosen}:
+        raise InputError("--out is the notebooks' own folder, and would overwrite them. Use --publish for that.")
+    if out.exists() and not out.is_dir():
+        raise InputError(f"--out takes a folder, and {options.out} is a file.")
+    if options.publish and options.set:
+        raise InputError("--publish takes no --set: a notebook would show outputs that its parameters do not give.")
+    if options.publish and paths.CHECKOUT is None and chosen[0].parent == paths.NOTEBOOKS:
+        raise InputError(
+            "--publish would change the installed package. Use a checkout, or the copies that --lab makes."
+        )
+    common = {"full": options.full or None, "data_dir": data and str(data), "out_dir": str(out)}
+    return {
+        path: {name: value for name, value in common.items() if value and name in notebooks.parameters(path)} | values
+        for path, values in settings.items()
+    }
+
+
+def _publish(outcome: Outcome, before: bytes, options: Namespace) -> str:
+    from tdalib.runner.publish import publish
+
+    if outcome.job.source.read_bytes() != before:
+        return "; not published, because its source was edited during the run"
+    folders = {Path.cwd(): ".", Path.home(): "~", paths.data_folder(options.data).resolve(): "data"}
+    publish(outcome.job.target, outcome.job.source, folders=folders | {outcome.job.target.parent: "results"})
+    return "; published" + ("" if options.full else " at classroom size")
+
+
+def notebooks_once(options: Namespace) -> int:
+    from tdalib.runner.site import write_site
+
+    planned, out = plan(options), options.out.expanduser().resolve()
+    jobs = [Job(path.stem, path, out / path.name, values) for path, values in planned.items()]
+    sources = {job.name: job.source.read_bytes() for job in jobs}
+    out.mkdir(parents=True, exist_ok=True)
+    for stale in ("claims.csv", "index.html"):  # an interrupted run must not leave an earlier one's verdicts
+        (out / stale).unlink(missing_ok=True)
+
+    # A notebook that measures time says so in a cell's tag, and has the machine to itself.
+    alone = [
+        job
+        for job in jobs
+        if any(notebooks.has_tag(cell, "runs-alone") for cell in notebooks.read(job.source)["cells"])
+    ]
+    at_once = options.jobs or (1 if options.full else min(core_count(), 4))
+    done: dict[str, Outcome] = {}
+    with contextlib.closing(Progress(len(jobs))) as progress:
+        for batch, width in (([job for job in jobs if job not in alone], at_once), (alone, 1)):
+            running = run_jobs(batch, at_once=width, cache=out / ".cache", on_progress=progress.update)
+            with contextlib.closing(running):
+                for outcome in running:
+                    done[outcome.job.name] = outcome
+                    publishing = options.publish and not outcome.error
+                    progress.finish(
+                        outcome, _publish(outcome, sources[outcome.job.name], options) if publishing else ""
+                    )
+
+    outcomes = [done[job.name] for job in jobs]
+    write_site(out, [job.target for job in jobs], {name: outcome.error for name, outcome in done.items()})
+    print(
+        f"\n{verdict_table(outcomes)}\nOpen {options.out / 'index.html'}. The claims are also in claims.csv.",
+        flush=True,
+    )
+    for outcome in outcomes:
+        if outcome.error:
+            kept = options.out / outcome.job.target.name
+            print(f"\n{outcome.job.name} failed: {outcome.error}\nThe notebook so far is in {kept}.", file=sys.stderr)
+    return int(any(outcome.error for outcome in outcomes))
