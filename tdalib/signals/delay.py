@@ -1,0 +1,102 @@
+"""Choosing the delay of an embedding: long enough that two coordinates differ, and no longer."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from tdalib.errors import InputError, as_series, whole
+
+Floats = NDArray[np.float64]
+
+_PAIRS = 20_000  # more pairs than this no longer change a histogram of a few hundred cells
+
+
+def _varying(x: ArrayLike) -> Floats:
+    values = as_series(x)
+    if len(values) < 4:
+        raise InputError(f"x has {len(values)} samples, and choosing a delay needs at least 4. Pass a longer series.")
+    if np.ptp(values) == 0:
+        raise InputError("x is constant, so no delay is better than another. Check the channel and the sensor.")
+    return (values - values.min()) / np.ptp(values)
+
+
+def _longest(n: int, max_delay: int | None, default: int) -> int:
+    return min(default if max_delay is None else whole(max_delay, "max_delay"), n // 2)
+
+
+def autocorrelation(x: ArrayLike, *, max_delay: int | None = None) -> Floats:
+    """Return the autocorrelation at delays 0 to max_delay, which is at most half the length.
+
+    >>> autocorrelation([1, -1, 1, -1]).round(2)
+    array([ 1.  , -0.75,  0.5 ])
+    """
+    values = _varying(x)
+    size = 1 << (2 * len(values) - 1).bit_length()  # padded, so that the end does not wrap round to the start
+    sums = np.fft.irfft(np.abs(np.fft.rfft(values - values.mean(), size)) ** 2, size)
+    return sums[: _longest(len(values), max_delay, len(values)) + 1] / sums[0]
+
+
+def delay_by_autocorrelation(x: ArrayLike, *, level: float = 0.0, max_delay: int | None = None) -> int:
+    """Return the delay, in samples, nearest to where the autocorrelation first falls to `level`.
+
+    For a tone that is a quarter of its period, which makes its embedding a circle. Another usual level is 1 / e. If the
+    autocorrelation stays above the level, the delay at which it is least is returned.
+
+    >>> delay_by_autocorrelation(np.sin(2 * np.pi * np.arange(400) / 40))
+    10
+    """
+    if not -1 < level < 1:
+        raise InputError(f"level must lie between -1 and 1, not {level!r}.")
+    excess = autocorrelation(x, max_delay=max_delay) - level
+    if excess.min() > 0:
+        return int(excess.argmin())
+    first = int(np.argmax(excess <= 0))
+    return max(1, first - int(excess[first - 1] < -excess[first]))
+
+
+def mutual_information(x: ArrayLike, *, max_delay: int | None = None, bins: int | None = None) -> Floats:
+    """Return what a sample tells about a later one, in nats, at delays 0 to max_delay.
+
+    Each sample is shared between its two nearest bins, which keeps the curve smooth where a plain histogram makes it
+    jagged. By default there are 4 to 16 bins, by the length, and max_delay is thrice the autocorrelation's delay, and
+    at least 20. The outer 0.5% of values on each side count as the end bins, so that a spike does not empty the rest.
+    """
+    values = _varying(x)
+    n = len(values)
+    longest = _longest(n, max_delay, 0 if max_delay else max(20, 3 * delay_by_autocorrelation(values)))
+    count = int(np.clip(np.sqrt(n / 10), 4, 16)) if bins is None else whole(bins, "bins", least=2)
+    low, high = np.quantile(values, [0.005, 0.995])
+    position = ((values - low) / (high - low) if high > low else values).clip(0, 1) * (count - 1)
+    lower = np.minimum(position.astype(np.intp), count - 2)
+    shares = np.stack([1 - (position - lower), position - lower])
+    starts = np.arange(n - longest)  # the same samples at every delay
+    if len(starts) > _PAIRS:  # at random, since a regular stride could keep step with the signal
+        starts = np.sort(np.random.default_rng(0).choice(len(starts), _PAIRS, replace=False))
+    row, row_shares = lower[starts] * count, shares[:, starts]
+
+    information = np.empty(longest + 1)
+    for delay in range(longest + 1):
+        cell, later = row + lower[starts + delay], shares[:, starts + delay]
+        joint = np.zeros(count**2)
+        for i, j in np.ndindex(2, 2):
+            joint += np.bincount(cell + i * count + j, row_shares[i] * later[j], count**2)
+        table = joint.reshape(count, count) / len(starts)
+        seen = table > 0
+        information[delay] = table[seen] @ np.log(table[seen] / np.outer(table.sum(1), table.sum(0))[seen])
+    return information
+
+
+def delay_by_mutual_information(x: ArrayLike, *, max_delay: int | None = None, bins: int | None = None) -> int:
+    """Return the delay, in samples, of the first minimum of the mutual information (Fraser and Swinney 1986).
+
+    A dip counts if nothing is lower up to half as far again. The search also ends where less than 1% of the information
+    at delay 0 is left, since from there on the curve is noise: independent samples give 1.
+
+    >>> delay_by_mutual_information(np.sin(2 * np.pi * np.arange(4000) / 40.3))
+    10
+    """
+    information = mutual_information(x, max_delay=max_delay, bins=bins)
+    return next(
+        delay
+        for delay in range(1, len(information))
+        if information[delay] <= max(information[delay : delay + delay // 2 + 2].min(), 0.01 * information[0])
+    )
