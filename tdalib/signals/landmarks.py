@@ -1,0 +1,53 @@
+"""Choosing a few points that stand for a whole cloud."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from tdalib.errors import InputError, as_numbers, one_of, require_finite, whole
+
+METHODS = ("maxmin", "random", "density")
+_NEIGHBOUR = 15  # density is judged by the distance to this nearest neighbour
+
+
+def _maxmin(points: NDArray[np.float64], count: int, first: int) -> NDArray[np.int64]:
+    coordinates = np.ascontiguousarray(points.T)
+    chosen, gaps = np.full(count, first, np.int64), np.full(len(points), np.inf)
+    for k in range(1, count):
+        last = chosen[k - 1]
+        np.minimum(gaps, np.square(coordinates - coordinates[:, last, None]).sum(axis=0), out=gaps)
+        gaps[last] = -1  # never twice, even where points coincide
+        chosen[k] = gaps.argmax()
+    return chosen
+
+
+def _densest(points: NDArray[np.float64], count: int) -> NDArray[np.int64]:
+    from scipy.spatial import KDTree
+
+    reach = KDTree(points).query(points, k=[min(_NEIGHBOUR + 1, len(points))])[0][:, 0]
+    return np.argsort(reach, kind="stable")[:count]
+
+
+def landmarks(cloud: ArrayLike, count: int, *, method: str = "maxmin", seed: int = 0) -> NDArray[np.int64]:
+    """Return the row numbers of `count` different points of a cloud, or of all its points if it has fewer.
+
+    "random" draws them evenly. "maxmin" draws the first, and then always takes the point farthest from those taken:
+    it covers the cloud best, and is fond of outliers. "density" is maxmin within the half of the cloud whose 15th
+    nearest neighbours are closest, which leaves the outliers out.
+
+    >>> sorted(landmarks([[0], [1], [2], [50]], 2).tolist())
+    [0, 3]
+    """
+    one_of(method, "method", METHODS)
+    points = as_numbers(cloud, "cloud")
+    if points.ndim != 2 or points.size == 0:
+        raise InputError(
+            f"cloud must have shape (points, coordinates), with at least one point, but has shape {points.shape}. "
+            "For a series, pass its delay_embedding()."
+        )
+    require_finite(points, "cloud")
+    count = min(whole(count, "count"), len(points))
+    rng = np.random.default_rng(whole(seed, "seed", least=0))
+    if method == "random":
+        return rng.choice(len(points), count, replace=False)
+    pool = np.arange(len(points)) if method == "maxmin" else _densest(points, max(count, len(points) // 2))
+    return pool[_maxmin(points[pool], count, int(rng.integers(len(pool))))]
