@@ -1,0 +1,260 @@
+"""Exact distances between persistence diagrams, for one pair or for millions.
+
+Hausdorff distances treat diagrams as plain sets in the Euclidean plane, points on the diagonal included. Against an
+empty diagram, where they are undefined, each point is measured to the diagonal. Wasserstein and bottleneck
+distances match points to each other or to the diagonal, in the L∞ norm. Two empty diagrams are at distance zero.
+
+For q = 1, small diagrams go to `small_matchings`. For larger ones the diagonal needs no rows of its own: start with
+every point sent there, and find the pairs that save the most. That is an n by m problem instead of an n + m square
+one. Higher powers would lose the small costs in that subtraction, so they take the square. Each of these has its
+own kernel, so only the one in use is compiled.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from tdalib.errors import InputError, one_of, positive
+from tdalib.topology.diagram_set import DiagramSet, checked_diagram
+from tdalib.topology.jit import kernel, step
+from tdalib.topology.matching import FREE, SCRATCH_ROWS, cheapest_matching, least_worst_edge
+from tdalib.topology.small_matchings import SMALL, small_wasserstein
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+METRICS = ("modified_hausdorff", "hausdorff", "wasserstein", "bottleneck")
+MAX_MATCHED_POINTS = 3000  # in one diagram: memory grows with its square, and time with up to its cube
+
+
+@step
+def _directed(a: Floats, b: Floats, mean: bool) -> float:
+    """The mean, or the greatest, distance from a point of a to the nearest of b."""
+    total = worst = 0.0
+    for i in range(len(a)):
+        nearest = math.inf if len(b) else (a[i, 1] - a[i, 0]) * (a[i, 1] - a[i, 0]) / 2
+        for j in range(len(b)):
+            across, up = a[i, 0] - b[j, 0], a[i, 1] - b[j, 1]
+            squared = across * across + up * up
+            nearest = squared if squared < nearest else nearest
+        nearest = math.sqrt(nearest)
+        total += nearest
+        worst = nearest if nearest > worst else worst
+    return total / len(a) if mean and len(a) else worst
+
+
+@step
+def _hausdorff(points: Floats, starts: Ints, left: int, right: int, mean: bool) -> float:
+    a, b = points[starts[left] : starts[left + 1]], points[starts[right] : starts[right + 1]]
+    there, back = _directed(a, b, mean), _directed(b, a, mean)
+    return there if there > back else back
+
+
+@kernel
+def _hausdorff_kernel(points: Floats, starts: Ints, left: Ints, right: Ints, mean: bool, out: Floats) -> None:
+    for k in range(len(out)):
+        out[k] = _hausdorff(points, starts, left[k], right[k], mean)
+
+
+@step
+def _apart(a: Floats, i: int, b: Floats, j: int) -> float:
+    across, up = abs(a[i, 0] - b[j, 0]), abs(a[i, 1] - b[j, 1])
+    return across if across > up else up
+
+
+@step
+def _to_diagonal(a: Floats, i: int) -> float:
+    return (a[i, 1] - a[i, 0]) * 0.5
+
+
+@step
+def _wasserstein_1(
+    points: Floats, starts: Ints, left: int, right: int, cost: Floats, reals: Floats, whole: Ints
+) -> float:
+    if starts[left + 1] - starts[left] > starts[right + 1] - starts[right]:
+        left, right = right, left
+    a, b = points[starts[left] : starts[left + 1]], points[starts[right] : starts[right + 1]]
+    for i in range(len(a)):
+        for j in range(len(b)):
+            change = _apart(a, i, b, j) - _to_diagonal(a, i) - _to_diagonal(b, j)
+            cost[i, j] = change if change < 0 else 0.0
+    cheapest_matching(cost, len(a), len(b), reals, whole)
+    total = 0.0  # summed afresh from the matching, so that equal diagrams give exactly zero
+    for j in range(len(b)):
+        i, alone = whole[0, j], _to_diagonal(b, j)
+        if i != FREE:
+            together, alone = _apart(a, i, b, j), alone + _to_diagonal(a, i)
+            alone = together if together < alone else alone
+        total += alone
+    return total
+
+
+@kernel
+def _wasserstein_1_kernel(
+    points: Floats, starts: Ints, left: Ints, right: Ints, cost: Floats, reals: Floats, whole: Ints, out: Floats
+) -> None:
+    for k in range(len(out)):
+        out[k] = _wasserstein_1(points, starts, left[k], right[k], cost, reals, whole)
+
+
+@step
+def _wasserstein_q(
+    points: Floats, starts: Ints, left: int, right: int, q: float, cost: Floats, reals: Floats, whole: Ints
+) -> float:
+    a, b = points[starts[left] : starts[left + 1]], points[starts[right] : starts[right + 1]]
+    size = len(a) + len(b)
+    for i in range(size):  # rows and columns past a diagram's own points stand for the diagonal
+        for j in range(size):
+            if i < len(a):
+                cost[i, j] = _apart(a, i, b, j) if j < len(b) else _to_diagonal(a, i)
+            else:
+                cost[i, j] = _to_diagonal(b, j) if j < len(b) else 0.0
+    unit = least_worst_edge(cost, size, reals, whole)
+    if q == math.inf or unit == 0:
+        return unit
+    # In units of the bottleneck distance the best total is between 1 and size, so no power over- or underflows it.
+    for i in range(size):
+        for j in range(size):
+            power = (cost[i, j] / unit) ** q
+            cost[i, j] = power if power < size + 1 else size + 1.0
+    cheapest_matching(cost, size, size, reals, whole)
+    total = 0.0
+    for j in range(size):
+        total += cost[whole[0, j], j]
+    return unit * total ** (1 / q)
+
+
+@kernel
+def _wasserstein_q_kernel(
+    points: Floats, starts: Ints, left: Ints, right: Ints, q: float, cost: Floats, reals: Floats, whole: Ints,
+    out: Floats,
+) -> None:  # fmt: skip
+    for k in range(len(out)):
+        out[k] = _wasserstein_q(points, starts, left[k], right[k], q, cost, reals, whole)
+
+
+def check_metric(metric: str, q: float = 1) -> float:
+    """Refuse an unknown metric or an unusable q. Return the power in force, which is infinite for "bottleneck"."""
+    one_of(metric, "metric", METRICS)
+    if q != math.inf and positive(q, "q") < 1:
+        raise InputError(f"q must be at least 1, not {q!r}: below that the Wasserstein distance is no metric.")
+    if q != 1 and metric != "wasserstein":
+        raise InputError(f'q={q!r} applies to metric="wasserstein" only. Leave it out for {metric}.')
+    return math.inf if metric == "bottleneck" else float(q)
+
+
+def _numbers(chosen: ArrayLike, count: int) -> Ints:
+    numbers = np.asarray(chosen)
+    if numbers.size and (numbers.dtype.kind not in "iu" or numbers.min() < 0 or numbers.max() >= count):
+        raise InputError(f"left and right must hold numbers of diagrams: whole numbers from 0 to {count - 1}.")
+    return numbers.astype(np.int64, copy=False)
+
+
+def _scratch(size: int) -> tuple[Floats, Floats, Ints]:
+    return np.empty((size, size)), np.empty((SCRATCH_ROWS, size)), np.empty((SCRATCH_ROWS, size), dtype=np.int64)
+
+
+def _matched(bars: DiagramSet, left: Ints, right: Ints, q: float) -> Floats:
+    if bars.largest > MAX_MATCHED_POINTS:
+        raise InputError(
+            f"A diagram has {bars.largest:,} points, and Wasserstein and bottleneck distances take at most "
+            f"{MAX_MATCHED_POINTS:,}. Use shorter windows, leave out the shortest bars, or choose a Hausdorff distance."
+        )
+    if q != 1:
+        out = np.empty(len(left))
+        _wasserstein_q_kernel(bars.points, bars.starts, left, right, q, *_scratch(2 * bars.largest), out)
+        return out
+    out = small_wasserstein(bars, left, right)
+    if bars.largest > SMALL:
+        large = np.flatnonzero(np.isnan(out))
+        rest = np.empty(len(large))
+        _wasserstein_1_kernel(bars.points, bars.starts, left[large], right[large], *_scratch(bars.largest), rest)
+        out[large] = rest
+    return out
+
+
+def paired_distances(diagrams: DiagramSet, left: ArrayLike, right: ArrayLike, *, metric: str, q: float = 1) -> Floats:
+    """Return the distance from diagram number left[k] to number right[k], for each k. The two broadcast.
+
+    One call uses one thread and releases the GIL.
+
+    >>> diagrams = DiagramSet.of([[[0, 4]], [[0, 5]], []])
+    >>> paired_distances(diagrams, 0, [0, 1, 2], metric="wasserstein")
+    array([0., 1., 2.])
+    """
+    q = check_metric(metric, q)
+    left, right = _numbers(left, len(diagrams)), _numbers(right, len(diagrams))
+    try:
+        shape = np.broadcast_shapes(left.shape, right.shape)
+    except ValueError:
+        raise InputError(f"left has shape {left.shape} and right {right.shape}. Give them the same.") from None
+    left, right = np.broadcast_to(left, shape).flatten(), np.broadcast_to(right, shape).flatten()
+    if not metric.endswith("hausdorff"):
+        return _matched(diagrams.off_diagonal, left, right, q).reshape(shape)
+    out = np.empty(len(left))
+    _hausdorff_kernel(diagrams.points, diagrams.starts, left, right, metric == "modified_hausdorff", out)
+    return out.reshape(shape)
+
+
+def diagram_distance(a: ArrayLike, b: ArrayLike, *, metric: str, q: float = 1) -> float:
+    """Return the distance between two diagrams of shape (n, 2), by the name of the metric.
+
+    Bars that never die are compared with each other alone, by birth. If one is left without a partner, the distance
+    is infinite.
+    """
+    power = check_metric(metric, q)
+    both = checked_diagram(a, "a"), checked_diagram(b, "b")
+    finite = [points[np.isfinite(points[:, 1])] for points in both]
+    first, second = (np.sort(points[np.isinf(points[:, 1]), 0]) for points in both)
+    if metric.endswith("hausdorff"):
+        if bool(len(first)) != bool(len(second)):
+            return math.inf
+        # A common death far above all else makes such bars each other's nearest neighbours.
+        points = np.concatenate(both)
+        points[np.isinf(points)] = 8 * np.abs(points[np.isfinite(points)]).max(initial=0)
+        starts = np.array([0, len(both[0]), len(points)], dtype=np.int64)
+        return float(paired_distances(DiagramSet(points, starts), 0, 1, metric=metric))
+    if len(first) != len(second):
+        return math.inf
+    parts = np.append(np.abs(first - second), paired_distances(DiagramSet.of(finite), 0, 1, metric=metric, q=q))
+    unit = parts.max()
+    return float(unit * np.linalg.norm(parts / unit, power)) if unit else 0.0
+
+
+def hausdorff(a: ArrayLike, b: ArrayLike) -> float:
+    """Return the greatest Euclidean distance from a point of either diagram to the nearest point of the other.
+
+    >>> hausdorff([[0, 4], [0, 10]], [[0, 4]])
+    6.0
+    """
+    return diagram_distance(a, b, metric="hausdorff")
+
+
+def modified_hausdorff(a: ArrayLike, b: ArrayLike) -> float:
+    """Return the greater of the two mean distances to the nearest point of the other diagram.
+
+    This is Dubuisson and Jain's (1994) distance. It breaks the triangle inequality.
+
+    >>> modified_hausdorff([[0, 4], [0, 10]], [[0, 4]])
+    3.0
+    """
+    return diagram_distance(a, b, metric="modified_hausdorff")
+
+
+def wasserstein(a: ArrayLike, b: ArrayLike, *, q: float = 1) -> float:
+    """Return the q-norm of the L∞ moves in the best matching of points to each other or to the diagonal.
+
+    >>> wasserstein([[0, 4], [0, 10]], [[0, 9]])
+    3.0
+    """
+    return diagram_distance(a, b, metric="wasserstein", q=q)
+
+
+def bottleneck(a: ArrayLike, b: ArrayLike) -> float:
+    """Return the longest L∞ move in the matching, to each other or to the diagonal, that makes it shortest.
+
+    >>> bottleneck([[0, 4], [0, 10]], [[0, 9]])
+    2.0
+    """
+    return diagram_distance(a, b, metric="bottleneck")
