@@ -1,0 +1,120 @@
+"""The area under the ROC curve, with intervals from resampling people."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+from scipy.stats import rankdata
+
+from tdalib.errors import InputError, as_numbers, as_series, require_finite, whole
+
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+
+
+def _positives(labels: ArrayLike, count: int) -> Flags:
+    values = as_series(labels, "labels")
+    if len(values) != count:
+        raise InputError(f"There are {len(values)} labels and {count} scores. Pass one label for each score.")
+    if not ((values == 0) | (values == 1)).all():
+        raise InputError('labels must be True and False, or 1 and 0. Pass a comparison, such as group == "patient".')
+    if values.min() == values.max():
+        raise InputError(f"An AUC needs both classes, but every label is {bool(values[0])}.")
+    return values == 1
+
+
+def column_aucs(labels: ArrayLike, scores: ArrayLike) -> Floats:
+    """Return the AUC of each column of scores, which has shape (cases, columns)."""
+    values = as_numbers(scores, "scores")
+    if values.ndim != 2:
+        raise InputError(f"scores must have shape (cases, columns), but has shape {values.shape}.")
+    require_finite(values, "scores")
+    positive = _positives(labels, len(values))
+    count = positive.sum()
+    return (rankdata(values, axis=0)[positive].sum(axis=0) - count * (count + 1) / 2) / (count * (len(values) - count))
+
+
+def auc(labels: ArrayLike, scores: ArrayLike) -> float:
+    """Return the chance that a positive case scores above a negative one. A tie counts half.
+
+    >>> auc([0, 0, 1, 1], [0.1, 0.4, 0.4, 0.8])
+    0.875
+    """
+    return float(column_aucs(labels, as_series(scores, "scores")[:, None])[0])
+
+
+def _resampled(labels: ArrayLike, scores: ArrayLike, groups: ArrayLike | None, resamples: int, seed: int) -> Floats:
+    """The AUCs of bootstrap samples of people. The draws depend on the labels, groups and seed, not on the scores."""
+    values = as_series(scores, "scores")
+    positive = _positives(labels, len(values))
+    if groups is not None and np.shape(groups) != values.shape:
+        raise InputError(f"groups has shape {np.shape(groups)}. Name the person for each of the {len(values)} scores.")
+    person = np.arange(len(values)) if groups is None else pd.factorize(np.asarray(groups))[0]
+    if person.min() < 0:
+        raise InputError("groups has missing values. Name the person for each score.")
+    # People are drawn among their own kind (positive only, negative only, or both), so no sample lacks a class.
+    kind = 2 * (np.bincount(person, positive) > 0) + (np.bincount(person, ~positive) > 0)
+    kinds = [np.flatnonzero(kind == k) for k in np.unique(kind)]
+    level = np.unique(values, return_inverse=True)[1]
+    rng = np.random.default_rng(whole(seed, "seed", least=0))
+    areas = np.empty(whole(resamples, "resamples"))
+    for k in range(resamples):
+        drawn = np.concatenate([people[rng.integers(len(people), size=len(people))] for people in kinds])
+        weight = np.bincount(drawn, minlength=len(kind))[person]
+        positives, negatives = np.bincount(level, weight * positive), np.bincount(level, weight * ~positive)
+        areas[k] = (positives * (negatives.cumsum() - negatives / 2)).sum() / (positives.sum() * negatives.sum())
+    return areas
+
+
+def auc_interval(
+    labels: ArrayLike, scores: ArrayLike, *, groups: ArrayLike | None = None, resamples: int = 2000, seed: int = 0
+) -> tuple[float, float]:
+    """Return the 95% percentile bootstrap interval of the AUC.
+
+    `groups` names the person behind each score, and a person's scores are drawn together; without it each score is a
+    person. The scores are taken as given, so the interval leaves out how a model varies with its training set, and it
+    is too narrow near an AUC of 1: classes that do not overlap give (1, 1).
+    """
+    low, high = np.quantile(_resampled(labels, scores, groups, resamples, seed), [0.025, 0.975])
+    return float(low), float(high)
+
+
+def auc_difference(
+    labels: ArrayLike,
+    first: ArrayLike,
+    second: ArrayLike,
+    *,
+    groups: ArrayLike | None = None,
+    resamples: int = 2000,
+    seed: int = 0,
+) -> tuple[float, float, float]:
+    """Return the first scores' AUC less the second's, and the ends of its 95% interval, drawing the same people."""
+    gaps = _resampled(labels, first, groups, resamples, seed) - _resampled(labels, second, groups, resamples, seed)
+    low, high = np.quantile(gaps, [0.025, 0.975])
+    return auc(labels, first) - auc(labels, second), float(low), float(high)
+
+
+def auc_with_interval(labels: ArrayLike, scores: ArrayLike, *, groups: ArrayLike | None = None, seed: int = 0) -> str:
+    """Return the AUC and its 95% interval as text.
+
+    >>> auc_with_interval([0, 0, 1, 1], [0.1, 0.4, 0.4, 0.8])
+    '0.875 (0.50 to 1.00)'
+    """
+    low, high = auc_interval(labels, scores, groups=groups, seed=seed)
+    return f"{auc(labels, scores):.3f} ({low:.2f} to {high:.2f})"
+
+
+def matched_auc(labels: ArrayLike, scores: ArrayLike, covariate: ArrayLike, *, within: float) -> tuple[float, int]:
+    """Return the AUC among the pairs whose covariates, such as ages, differ by at most `within`, and their number.
+
+    A case whose covariate is NaN is in no pair. With no pair the AUC is NaN.
+
+    >>> matched_auc([0, 0, 1, 1], [0.1, 0.6, 0.4, 0.8], [20, 70, 25, 65], within=10)
+    (1.0, 2)
+    """
+    values, matching = as_series(scores, "scores"), as_numbers(covariate, "covariate")
+    positive = _positives(labels, len(values))
+    if matching.shape != values.shape:
+        raise InputError(f"covariate has shape {matching.shape}. Pass one value for each of the {len(values)} scores.")
+    alike = np.abs(matching[positive, None] - matching[~positive]) <= within
+    wins = (1 + np.sign(values[positive, None] - values[~positive]))[alike] / 2
+    return float(wins.mean()) if len(wins) else np.nan, len(wins)
