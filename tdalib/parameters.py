@@ -34,8 +34,8 @@ def _scalar(kind: str, value: Any) -> Any:
             return value
         if kind == "str":  # papermill and YAML make a number of any text that looks like one
             return str(value)
-        if kind == "int" and value == int(float(value)):
-            return int(float(value))
+        if kind == "int" and value == math.floor(value):
+            return math.floor(value)
     raise ValueError
 
 

@@ -14,7 +14,7 @@ import pandas as pd
 from tdalib.datasets.array_pickle import load_arrays
 from tdalib.datasets.e4 import read_e4
 from tdalib.datasets.locate import entries, find_dataset
-from tdalib.datasets.tables import read_segments
+from tdalib.datasets.segments import read_segments
 from tdalib.errors import InputError, as_numbers, require_finite, whole
 from tdalib.signals.recording import Segment, Signal
 
@@ -87,7 +87,7 @@ def _read_wristband(subject: str, folder: Path, times: pd.DataFrame) -> list[Seg
     if late := [name for name, channel in channels.items() if channel.start != began]:
         raise InputError(f"{source.name}: {late[0]}.csv starts later than the others. Use the files of one export.")
     signals = {name: Signal(channel.values.mean(axis=1), channel.fs) for name, channel in channels.items()}
-    rows = times[(times["subject"].str.upper() == subject) & times["condition"].isin(CONDITIONS)]
+    rows = times[(times["subject"] == subject.lower()) & times["condition"].isin(CONDITIONS)]
     return [
         Segment(
             subject,
@@ -97,7 +97,7 @@ def _read_wristband(subject: str, folder: Path, times: pd.DataFrame) -> list[Seg
                 for name, x in signals.items()
             },
         )
-        for row in rows.sort_values("start_s").itertuples()
+        for row in rows.itertuples()
     ]
 
 
@@ -126,7 +126,7 @@ def load_wesad(folder: str | Path, *, people: int | None = None, chest: bool = T
         }
     elif times_file := inner.get(SEGMENTS_FILE) or outer.get(SEGMENTS_FILE):
         source = SEGMENTS_FILE
-        times = read_segments(times_file, who="subject", conditions=[*CONDITIONS, "meditation"])
+        times = read_segments(times_file, who="subject", what="condition", conditions=[*CONDITIONS, "meditation"])
         loaded = {subject: _read_wristband(subject, homes[subject], times) for subject in chosen}
     else:
         lacking = ", ".join(f"{subject}.pkl" for subject, path in pickles.items() if not path)

@@ -61,14 +61,20 @@ def window_table(segments: Sequence[Segment], described: Described, *, window_s:
     return _stack(segments, lambda i, name: described[i][name].windows(window_s), window_s)
 
 
-def plain_table(segments: Sequence[Segment], *, window_s: float = 60, shift_s: float = 2) -> pd.DataFrame:
-    """Return the plain statistics of each channel, for the same windows as window_table()."""
+def plain_table(
+    segments: Sequence[Segment],
+    *,
+    window_s: float = 60,
+    shift_s: float = 2,
+    features: Callable[..., pd.DataFrame] = plain_features,
+) -> pd.DataFrame:
+    """Return each channel's plain statistics, or other `features` called alike, for the windows of window_table()."""
 
-    def features(i: int, name: str) -> pd.DataFrame:
+    def of_channel(i: int, name: str) -> pd.DataFrame:
         signal = segments[i].channels[name]
-        return plain_features(signal.values, fs=signal.fs, window_s=window_s, shift_s=shift_s)
+        return features(signal.values, fs=signal.fs, window_s=window_s, shift_s=shift_s)
 
-    return _stack(segments, features, window_s)
+    return _stack(segments, of_channel, window_s)
 
 
 def channel_rows(channels: Sequence[str]) -> dict[str, list[str]]:
@@ -90,7 +96,9 @@ def select(table: pd.DataFrame, channels: Sequence[str], subset: str | None = No
     """Return some channels' columns: all of them, or those of one subset of the diagrams, such as "1fs_h1"."""
     present, features = table.columns.get_level_values("channel"), table.columns.get_level_values("feature")
     keep = present.isin([one_of(name, "channel", list(present.unique())) for name in channels])
-    return table.loc[:, keep if subset is None else keep & features.isin(feature_names(subset))]
+    if subset is not None:
+        keep &= features.isin(feature_names(subset))
+    return table if keep.all() else table.loc[:, keep]
 
 
 def labels(table: pd.DataFrame, task: str, *, stressful: Sequence[str] = ("stress",)) -> pd.Series:

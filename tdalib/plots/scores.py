@@ -1,6 +1,6 @@
 """Results of an evaluation."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -73,7 +73,7 @@ def plot_by_window(ax: Axes, accuracy: pd.DataFrame) -> None:
             look |= {"color": BLACK, "lw": 2.2}
         ax.plot(accuracy.index, accuracy[name], label=name, **look)  # type: ignore[arg-type]
     ax.set(xscale="log", xlabel="window (s)", ylabel="accuracy (%)")
-    ax.set_xticks(accuracy.index, [f"{seconds:g}" for seconds in accuracy.index], size=8)
+    ax.set_xticks(accuracy.index, [f"{seconds:g}" for seconds in accuracy.index], rotation=90)
     ax.xaxis.set_minor_locator(NullLocator())
 
 
@@ -85,3 +85,15 @@ def plot_by_person(ax: Axes, scores: Mapping[str, pd.Series], *, colours: tuple[
         ax.plot(table.index, table[name], marker, color=colour, label=name)
     ax.set(xlabel="person", ylabel="accuracy (%)")
     ax.tick_params(axis="x", rotation=90)
+
+
+def plot_curves(ax: Axes, curves: Mapping[str, pd.DataFrame], *, colours: Sequence[str]) -> None:
+    """Draw mean scores against a setting, with 95% intervals. Each table has a row a person and a column a setting."""
+    for position, ((name, scores), colour) in enumerate(zip(curves.items(), colours, strict=True)):
+        settings = scores.columns.to_numpy(dtype=float)
+        shifted = settings + 0.02 * (np.ptp(settings) or 1) * (
+            position - (len(curves) - 1) / 2
+        )  # so that none is hidden
+        ax.vlines(shifted, *np.array([interval(scores[column]) for column in scores]).T, color=colour, lw=1)
+        ax.plot(shifted, scores.mean(), marker="osD^v"[position % 5], ms=4, color=colour, label=name)
+        ax.set_xticks(settings)

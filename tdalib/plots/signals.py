@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from tdalib.plots.style import BLACK, CONDITIONS
-from tdalib.signals.recording import Segment
+from tdalib.signals.recording import Segment, Signal
 
 
 def plot_segments(axes: Sequence[Axes], segments: Sequence[Segment], *, units: Mapping[str, str]) -> None:
@@ -40,3 +40,14 @@ def plot_correlations(ax: Axes, table: pd.DataFrame) -> None:
     ax.set_xticks(edges - sizes / 2, sizes.index, rotation=45, ha="right")
     ax.set_yticks(edges - sizes / 2, sizes.index)
     ax.figure.colorbar(image, ax=ax, label="Pearson correlation", shrink=0.8)
+
+
+def plot_stages(ax: Axes, marker: Signal, stages: Sequence[tuple[str, float, float]]) -> None:
+    """Draw a marker channel over its stages, each a (condition, start_s, end_s) shaded in the condition's colour."""
+    seen = set()
+    for condition, start_s, end_s in stages:
+        label = None if condition in seen else condition
+        ax.axvspan(start_s / 60, end_s / 60, color=CONDITIONS[condition], alpha=0.35, lw=0, label=label)
+        seen.add(condition)
+    ax.plot(marker.times / 60, marker.values, color=BLACK, lw=0.8)
+    ax.set(xlim=(0, marker.duration_s / 60), xlabel="time (min)", ylabel="marker (mV)")

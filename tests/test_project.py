@@ -1,0 +1,66 @@
+"""The project's own files agree with each other."""
+
+import ast
+import re
+import tomllib
+from pathlib import Path
+
+import pytest
+import yaml
+from packaging.requirements import Requirement
+from packaging.specifiers import SpecifierSet
+from packaging.utils import canonicalize_name
+
+ROOT = Path(__file__).parent.parent
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+MAY_IMPORT = {
+    "topology": set(),
+    "signals": set(),
+    "methods": {"topology", "signals"},
+    "datasets": {"signals"},
+    "evaluation": set(),
+    "plots": {"evaluation", "signals", "topology"},
+    "runner": {"evaluation", "datasets"},
+}
+
+
+def test_the_conda_environment_installs_the_project_with_its_pins_and_nothing_else():
+    python, pip, by_pip = yaml.safe_load((ROOT / "environment.yml").read_text(encoding="utf-8"))["dependencies"]
+    assert set(SpecifierSet(PROJECT["requires-python"])) <= set(Requirement(python).specifier)
+    assert (pip, by_pip) == ("pip", {"pip": ["--constraint constraints.txt", "--editable ."]})
+
+
+def test_every_requirement_is_pinned_within_its_range():
+    lines = (ROOT / "constraints.txt").read_text(encoding="utf-8").splitlines()
+    pins = [Requirement(line) for line in lines if not line.startswith("#")]
+    assert not any(pin.url for pin in pins)
+    for line in [
+        *PROJECT["dependencies"],
+        *(line for extra in PROJECT["optional-dependencies"].values() for line in extra),
+    ]:
+        wanted = Requirement(line)
+        versions = [str(pin.specifier).removeprefix("==") for pin in pins if pin.name == canonicalize_name(wanted.name)]
+        assert versions and all(version in wanted.specifier for version in versions), line
+
+
+def imported(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+@pytest.mark.parametrize("layer", MAY_IMPORT)
+def test_imports_run_one_way(layer):
+    banned = [f"tdalib.{other}" for other in MAY_IMPORT.keys() - MAY_IMPORT[layer] - {layer}] + ["gudhi"]
+    if layer == "topology":
+        banned += ["pandas", "matplotlib", "pathlib", "tdalib.cache", "tdalib.files"]
+    for path in (ROOT / "tdalib" / layer).glob("*.py"):
+        assert not [name for name in imported(path) if name.startswith(tuple(banned))], path.name
+
+
+def test_links_in_the_docs_lead_somewhere():
+    for page in [ROOT / "README.md", ROOT / "data" / "README.md", *(ROOT / "docs").glob("*.md")]:
+        for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8")):
+            assert (page.parent / target).exists(), f"{page.name}: {target}"
