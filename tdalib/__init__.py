@@ -17,6 +17,7 @@ __version__ = "0.1.0"
 
 _HOMES = {
     "InputError": "errors",
+    "SignalWarning": "datasets.signal_files",
     "delay_embedding": "signals.embedding",
     "detect_wheezes": "methods.wheeze",
     "read_signal": "datasets.signal_files",

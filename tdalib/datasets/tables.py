@@ -1,78 +1,93 @@
-"""Small tables with named columns, such as lists of segments."""
+"""Small tables with named columns, such as manifests, cohort tables and lists of segments."""
 
 import math
-import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
 import pandas as pd
 
-from tdalib.datasets.text import decode, find_separator, parse_number, split_rows
+from tdalib.datasets.cells import decimal_mark, is_missing, number
+from tdalib.datasets.cells import numbers as parse_numbers
+from tdalib.datasets.names import plain_name
+from tdalib.datasets.sheets import Sheet, is_comment, is_summary, open_sheets
+from tdalib.datasets.text import UNREADABLE, tidy
 from tdalib.errors import InputError
 
 MAX_TABLE_BYTES = 50 * 2**20
 
 
-def _plain_name(cell: str) -> str:
-    return re.sub(r"[\s-]+", "_", cell.lower())
-
-
-def read_table(path: Path, *, text: Sequence[str] = (), numbers: Sequence[str] = ()) -> pd.DataFrame:
-    """Return the named columns of a delimited file, indexed by line number. No cell of them may be empty.
-
-    Names match in any letter case. Titles above the header, empty rows and other columns are passed over.
-    """
-    try:
-        if path.stat().st_size > MAX_TABLE_BYTES:
-            raise InputError(f"{path.name} is larger than {MAX_TABLE_BYTES >> 20} MB, the limit for a table like this.")
-        content = decode(path.read_bytes(), path.name)
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
-    separator, wanted = find_separator(content), [*text, *numbers]
-    rows = split_rows(content, path.name, separator)
+def _find_header(sheets: list[Sheet], wanted: list[str], name: str) -> tuple[Sheet, int]:
+    """The sheet, and the position in its head, of the first row that has the most of the wanted names."""
+    rows = [(sheet, at) for sheet in sheets for at in range(min(len(sheet.head), 50))]
     if not rows:
-        raise InputError(f"{path.name} is empty. It needs the columns {', '.join(wanted)}.")
-    top = max(range(min(len(rows), 50)), key=lambda i: len(set(wanted) & set(map(_plain_name, rows[i][1]))))
-    header = [_plain_name(cell) for cell in rows[top][1]]
-    for column in wanted:
-        if header.count(column) != 1:
-            raise InputError(
-                f'{path.name}: {"more than one" if column in header else "no"} column "{column}". '
-                f"It has: {', '.join(rows[top][1])}. It needs: {', '.join(wanted)}."
-            )
+        raise InputError(f"{name} is empty. It needs the columns {', '.join(wanted)}.")
+    plain = set(map(plain_name, wanted))
+    return max(rows, key=lambda row: len(plain & set(map(plain_name, row[0].head[row[1]][1]))))
 
-    records: dict[int, list[str | float]] = {}
-    for line, cells in rows[top + 1 :]:
+
+def _is_units_row(cells: dict[str, str], text: Sequence[str], numbers: Sequence[str]) -> bool:
+    def says_nothing(cell: str) -> bool:
+        return cell.strip("-–—:= ") == "" or (cell[0] in "([" and cell[-1] in ")]")
+
+    no_number = all(number(cells.get(column, ""), ".") is None for column in numbers)
+    return no_number and all(says_nothing(cells[column]) for column in text if column in cells)
+
+
+def read_table(
+    path: Path, *, text: Sequence[str] = (), numbers: Sequence[str] = (), optional: Collection[str] = ()
+) -> pd.DataFrame:
+    """Return the named columns of delimited text or a workbook, indexed by line number.
+
+    Names match in any letter case. Titles, a row of units, empty rows, totals and other columns are passed over. No
+    cell may be empty, except in the `optional` columns, which may also be absent: they then hold "" or NaN.
+    """
+    wanted = [*text, *numbers]
+    required = [column for column in wanted if column not in optional]
+    sheet, top = _find_header(open_sheets(path, max_bytes=MAX_TABLE_BYTES), wanted, path.name)
+    header_line, names = sheet.head[top]
+    header = [plain_name(cell) for cell in names]
+    for column in wanted:
+        found = header.count(plain_name(column))
+        if found > 1 or (not found and column in required):
+            raise InputError(
+                f'{path.name}: {"more than one" if found else "no"} column "{column}". '
+                f"It has: {', '.join(filter(None, names))}. It needs: {', '.join(required)}."
+            )
+    present = {column: header.index(plain_name(column)) for column in wanted if plain_name(column) in header}
+
+    rows: dict[int, dict[str, str]] = {}
+    summaries = []
+    for line, cells in sheet.rows(header_line + 1):
+        cells = [tidy(cell) for cell in cells]
+        row = {column: cells[at] if at < len(cells) else "" for column, at in present.items()}
+        incomplete = not all(row[column] for column in required)
+        if not any(cells) or (incomplete and (is_comment(cells) or is_summary(cells))):
+            continue
+        if not rows and _is_units_row(row, text, numbers):
+            continue
         if any(cells[len(header) :]):
             raise InputError(f"{path.name}, line {line} has more cells than the header. Quote those with a separator.")
-        record = dict(zip(header, cells, strict=False))
-        if empty := [column for column in wanted if not record.get(column)]:
-            raise InputError(f'{path.name}, line {line}: "{empty[0]}" is empty. Fill it in, or remove the row.')
-        records[line] = [record[column] for column in text]
-        for column in numbers:
-            value = parse_number(record[column], decimal_comma=separator != ",")
-            if not math.isfinite(value):
-                raise InputError(
-                    f'{path.name}, line {line}: {column} is "{record[column]}". Write it as a number, such as 1234.5.'
-                )
-            records[line].append(value)
-    if not records:
+        for column, cell in row.items():
+            where = f'{path.name}, line {line}: "{column}"'
+            if column in required and (not cell or (column in numbers and is_missing(cell))):
+                raise InputError(f"{where} is {repr(cell) if cell else 'empty'}. Fill it in, or remove the row.")
+            if UNREADABLE in cell:
+                raise InputError(f"{where} is in an encoding that cannot be told from others. Save the file in UTF-8.")
+        rows[line] = row
+        if is_summary(cells):
+            summaries.append(line)
+    if numbers and len(rows) > 1 and summaries == [max(rows)]:  # elsewhere, "Total" may be a name like any other
+        del rows[summaries[0]]
+    if not rows:
         raise InputError(f"{path.name} has a header and no rows.")
-    return pd.DataFrame.from_dict(records, orient="index", columns=wanted).rename_axis("line")
 
-
-def read_segments(path: Path, *, who: str, conditions: Sequence[str]) -> pd.DataFrame:
-    """Return a checked table of `who`, condition, start_s and end_s, with conditions in lower case."""
-    table = read_table(path, text=[who, "condition"], numbers=["start_s", "end_s"])
-    table["condition"] = table["condition"].str.lower()
-    ends: dict[str, float] = {}
-    for line, row in table.sort_values("start_s").iterrows():
-        where = f"{path.name}, line {line}"
-        if row["condition"] not in conditions:
-            raise InputError(f'{where}: no condition is called "{row["condition"]}". Use: {", ".join(conditions)}.')
-        if not 0 <= row["start_s"] < row["end_s"]:
-            raise InputError(f"{where}: start_s must be 0 or more, and less than end_s.")
-        if row["start_s"] < ends.get(row[who].lower(), 0):
-            raise InputError(f"{where}: this segment overlaps another of {row[who]}. Correct or remove one.")
-        ends[row[who].lower()] = row["end_s"]
-    return table
+    lines = list(rows)
+    table = {column: [row.get(column, "") for row in rows.values()] for column in wanted}
+    parsed = {}
+    for column in numbers:
+        mark = decimal_mark(table[column], (cell for other in numbers for cell in table[other]), sheet.separator)
+        parsed[column] = parse_numbers(table[column], mark, lines=lines, where=f'{path.name}, column "{column}"')
+        for line, value in zip(lines, parsed[column], strict=True):
+            if math.isinf(value):
+                raise InputError(f"{path.name}, line {line}: {column} is infinite. Write it as a number, such as 12.5.")
+    return pd.DataFrame(table | parsed, index=pd.Index(lines, name="line"))

@@ -1,0 +1,36 @@
+"""Missing samples: finding them, and bridging the short runs."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from tdalib.errors import InputError, as_numbers, whole
+
+
+def runs(mask: NDArray[np.bool_]) -> NDArray[np.intp]:
+    """Return the start and the end of each run of True, shape (n, 2).
+
+    >>> runs(np.array([True, True, False, True])).tolist()
+    [[0, 2], [3, 4]]
+    """
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+
+
+def fill_gaps(x: ArrayLike, *, longest: int) -> NDArray[np.float64]:
+    """Return a copy of x with each run of at most `longest` NaNs bridged by a straight line.
+
+    Longer runs stay, and so do those at either end, which have only one side.
+
+    >>> fill_gaps([1, np.nan, 3, np.nan, np.nan, 0], longest=1)
+    array([ 1.,  2.,  3., nan, nan,  0.])
+    """
+    values = as_numbers(x).copy()
+    if values.ndim != 1:
+        raise InputError(f"x must be one-dimensional, but has shape {values.shape}. Pass one channel at a time.")
+    missing = np.isnan(values)
+    starts, ends = runs(missing).T
+    short = (ends - starts <= whole(longest, "longest", least=0)) & (starts > 0) & (ends < len(values))
+    if short.any():
+        wanted = np.flatnonzero(missing)[np.repeat(short, ends - starts)]
+        sides = np.union1d(starts[short] - 1, ends[short])
+        values[wanted] = np.interp(wanted, sides, values[sides])
+    return values
