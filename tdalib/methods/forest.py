@@ -18,6 +18,7 @@ ENGINES = ("tdalib", "sklearn")
 BAG_FACTOR = 2.75  # a bootstrap sample misses a person about one time in 2.75
 MAX_PEOPLE, MAX_TREES = 2000, 10**6
 NOBODY = -1
+_WORTH_PROCESSES = 5000  # scikit-learn grows fewer trees than this in the time that workers take to start
 
 
 def _checked(tables: Sequence[ArrayLike], labels: ArrayLike) -> tuple[list[Floats], Floats]:
@@ -99,7 +100,7 @@ class Forest:
             from joblib import Parallel, delayed
 
             calls = (delayed(_by_sklearn)(tables[t], labels, out, trees, depth, seeds[out], bags) for t, out in jobs)
-            grown[:] = Parallel(n_jobs=-1)(calls)
+            grown[:] = Parallel(n_jobs=-1 if trees * len(jobs) > _WORTH_PROCESSES else 1)(calls)
         else:
             columns = [np.ascontiguousarray(table.T) for table in tables]
             orders = [np.argsort(values, axis=1, kind="stable").astype(np.int64) for values in columns]

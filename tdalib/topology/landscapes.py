@@ -26,7 +26,8 @@ def _peel(bars: Floats) -> tuple[Floats, Floats]:
     births, deaths = bars[np.lexsort((-bars[:, 1], bars[:, 0]))].T
     on_top = deaths > np.r_[-np.inf, np.maximum.accumulate(deaths)[:-1]]
     covered = np.c_[births[~on_top], deaths[~on_top]]
-    corners, shared, reach = [], [], -np.inf
+    corners: list[tuple[float, float]] = []
+    shared, reach = [], -np.inf
     for birth, death in zip(births[on_top].tolist(), deaths[on_top].tolist(), strict=True):
         if birth < reach:
             corners[-1] = ((birth + reach) / 2, (reach - birth) / 2)

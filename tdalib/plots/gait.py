@@ -1,0 +1,86 @@
+"""Results of the gait study."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.ticker import LogLocator, NullLocator
+from numpy.typing import NDArray
+from sklearn.metrics import roc_curve
+
+from tdalib.evaluation.auc import auc
+from tdalib.evaluation.cells import cell_aucs, mean_auc
+from tdalib.plots.scores import plot_heatmap
+from tdalib.plots.style import BLACK, BLUE, CHANCE, GREEN, GREY, PURPLE, RED
+
+GROUPS = {"control": BLUE, "ALS": GREEN, "HD": RED, "PD": PURPLE}
+MARKERS = {"control": "o", "ALS": "s", "HD": "^", "PD": "D"}
+
+
+def use_log_scale(*axes: Axis) -> None:
+    """Make these x or y axes logarithmic, with plain numbers at 1, 2 and 5. One with no positive data stays linear."""
+    for axis in axes:
+        if 0 < axis.get_data_interval()[1] < np.inf:
+            axis.axes.set(**{"xscale" if axis is axis.axes.xaxis else "yscale": "log"})
+            axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            axis.set_major_formatter("{x:g}")
+            axis.set_minor_locator(NullLocator())
+
+
+def plot_cells(ax: Axes, scores: pd.DataFrame, *, limits: tuple[float, float], digits: int) -> None:
+    """Draw scores with rows (series, delay) and a column a task: a block for each task, with the delays across."""
+    series, delays = scores.index.unique(0), scores.index.unique(1)
+    blocks = [scores[task].unstack().loc[series, delays] for task in scores]
+    plot_heatmap(ax, pd.concat(blocks, axis=1), limits=limits, digits=digits)
+    ax.set(xlabel="", ylabel="")
+    for k, task in enumerate(scores):
+        ax.axvline(k * len(delays), color="white", lw=6 * (k > 0))
+        ax.text((k + 0.5) * len(delays), -0.1, task, ha="center", va="bottom", size=9.5)
+
+
+def plot_roc(ax: Axes, votes: pd.Series, *, colour: str, label: str, ls: str = "-") -> None:
+    """Draw the ROC curve of one cell in one task, with its AUC in the label."""
+    patient = votes.index.get_level_values("patient")
+    false, true, _ = roc_curve(patient, votes)
+    if not ax.lines:
+        ax.plot([0, 100], [0, 100], color=CHANCE, lw=0.8, ls=":")
+    ax.plot(100 * false, 100 * true, color=colour, ls=ls, label=f"{label}, {auc(patient, votes):.2f}")
+    ax.set(xlabel="100 − specificity (%)", ylabel="sensitivity (%)", aspect="equal", xlim=(-3, 103), ylim=(-3, 103))
+
+
+def plot_mean_aucs(ax: Axes, votes: Mapping[str, pd.DataFrame], task: str, *, seed: int = 0) -> None:
+    """Draw a row for each table of votes: its cells' AUCs as ticks, and their mean with its 95% interval."""
+    ax.axvline(0.5, color=CHANCE, ls=":", lw=1)
+    for row, table in enumerate(votes.values()):
+        mean, low, high = mean_auc(table.loc[[task]], seed=seed).loc[task]
+        cells = cell_aucs(table)[task]
+        ax.plot(cells, np.full(len(cells), row + 0.25), "|", color=GREY, ms=5, alpha=0.6)
+        ax.hlines(row, low, high, color=GROUPS[task])
+        ax.plot(mean, row, MARKERS[task], color=GROUPS[task])
+    ax.set_yticks(range(len(votes)), list(votes))
+    ax.set(ylim=(len(votes) - 0.4, -0.6), xlim=(0.15, 1.02), xlabel="AUC", title=task)
+
+
+def plot_auc_curve(
+    ax: Axes, votes: Mapping[int, pd.DataFrame], task: str, *, label: str, colour: str, ls: str = "-", seed: int = 0
+) -> None:
+    """Draw the mean AUC against a setting, such as the delay, in its 95% band over people."""
+    means = pd.DataFrame({at: mean_auc(table.loc[[task]], seed=seed).loc[task] for at, table in votes.items()}).T
+    ax.fill_between(means.index, means["low"], means["high"], color=colour, alpha=0.15, lw=0)
+    ax.plot(means["auc"], marker="o", ms=3.5, ls=ls, color=colour, label=label)
+    ax.set_xticks(means.index, means.index)
+    ax.xaxis.set_minor_locator(NullLocator())
+    ax.set(ylabel="mean AUC", title=task)
+
+
+def plot_shuffles(ax: Axes, aucs: NDArray[np.float64], task: str) -> None:
+    """Draw aucs_under_shuffles(): single cells and each shuffle's best, against the best with the true labels."""
+    bins, null = np.linspace(0, 1, 26).tolist(), aucs[1:]
+    for values, colour, label in ((null.ravel(), GREY, "any one cell"), (null.max(axis=1), BLUE, "the best cell")):
+        weights = np.full(len(values), 100 / len(values))
+        ax.hist(values, bins, weights=weights, color=colour, alpha=0.55, lw=0, label=f"{label}, shuffled labels")
+    ax.axvline(aucs[0].max(), color=BLACK, label="the best cell, true labels")
+    ax.axvline(0.5, color=CHANCE, ls=":", lw=1)
+    ax.set(xlabel="AUC", ylabel="share (%)", xlim=(0, 1.02), title=task)
