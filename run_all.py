@@ -26,12 +26,13 @@ ROOT = Path(__file__).resolve().parent
 NEWEST_PINNED_PYTHON = (3, 13)
 STATE_FILE = "tdalib-setup.txt"  # in .venv: UNFINISHED while pip works, then what was installed
 UNFINISHED = "unfinished"
+EXTRAS = {"--test": "test", "--scheduler": "dask"}  # installed when first needed
 
 
-def has_project(root: Path, *, with_tests: bool) -> bool:
+def has_project(root: Path, extras: set[str]) -> bool:
     """Whether the running interpreter has everything that the project requires."""
     project = tomllib.loads((root / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-    required = project["dependencies"] + (project["optional-dependencies"]["test"] if with_tests else [])
+    required = project["dependencies"] + [name for extra in extras for name in project["optional-dependencies"][extra]]
     try:
         for requirement in required:
             importlib.metadata.distribution(re.split(r"[^\w.-]", requirement)[0])
@@ -79,12 +80,12 @@ def step(command: list[str], *, cwd: Path, advice: str) -> None:
         sys.exit(f"Setting up failed; the cause is above. {advice} Then run the same command again.")
 
 
-def prepare(root: Path, *, with_tests: bool) -> Path:
+def prepare(root: Path, extras: set[str]) -> Path:
     """Build, repair or update .venv as needed, and return its interpreter."""
     venv, stamp = root / ".venv", fingerprint(root)
     python, state_file = interpreter(venv), venv / STATE_FILE
     state = state_file.read_text(encoding="utf-8").split() if state_file.exists() else None
-    if state and state[0] == stamp and (not with_tests or "test" in state) and python.exists():
+    if state and state[0] == stamp and extras <= set(state) and python.exists():
         return python
 
     # An interrupted pip can leave a package half-written yet listed as installed, so only a new start is safe.
@@ -97,6 +98,8 @@ def prepare(root: Path, *, with_tests: bool) -> Path:
                 shutil.rmtree(entry)
             elif entry != state_file:
                 entry.unlink()
+    if state and state[0] == stamp:
+        extras = extras | set(state) & set(EXTRAS.values())
     owner = "" if ours else " foreign"
     venv.mkdir(exist_ok=True)
     state_file.write_text(UNFINISHED + owner, encoding="utf-8")
@@ -110,19 +113,23 @@ def prepare(root: Path, *, with_tests: bool) -> Path:
         print("This Python is newer than the pinned versions, so the latest ones are installed instead.", flush=True)
         pins = []
     install = [str(python), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", *pins]
-    step([*install, "--editable", ".[test]" if with_tests else "."], cwd=root, advice="Check the network and disk.")
-    state_file.write_text(stamp + owner + (" test" if with_tests else ""), encoding="utf-8")
+    step(
+        [*install, "--editable", f".[{','.join(sorted(extras))}]" if extras else "."],
+        cwd=root,
+        advice="Check the network and disk.",
+    )
+    state_file.write_text(" ".join([stamp + owner, *sorted(extras)]), encoding="utf-8")
     return python
 
 
 def main(arguments: list[str]) -> int:
-    with_tests = "--test" in arguments
+    extras = {extra for flag, extra in EXTRAS.items() if any(word.split("=")[0] == flag for word in arguments)}
     python = Path(sys.executable)
     in_our_venv = Path(sys.prefix).resolve() == (ROOT / ".venv").resolve() and Path(sys.prefix, STATE_FILE).exists()
     asks_for_help = arguments in (["-h"], ["--help"])  # the parser needs no library, so help needs no set-up
-    if not asks_for_help and (in_our_venv or not has_project(ROOT, with_tests=with_tests)):
+    if not asks_for_help and (in_our_venv or not has_project(ROOT, extras)):
         with one_at_a_time(ROOT / ".venv.lock"):
-            python = prepare(ROOT, with_tests=with_tests)
+            python = prepare(ROOT, extras)
 
     # The checkout's own code runs, in the runner and in every kernel, whatever else is installed.
     environment = dict(os.environ, PYTHONPATH=os.pathsep.join(filter(None, [str(ROOT), os.getenv("PYTHONPATH")])))

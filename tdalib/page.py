@@ -5,12 +5,14 @@ import importlib.metadata
 import io
 import platform
 from dataclasses import dataclass
+from typing import Any
 
 import matplotlib.pyplot as plt
 import pandas as pd
 from IPython.display import display
+from matplotlib import font_manager
 from matplotlib.figure import Figure
-from PIL import Image
+from PIL import Image, ImageDraw, ImageFont, ImageOps
 
 from tdalib import __version__
 from tdalib.evaluation.claims import COLUMNS, MEDIA_TYPE, Claims
@@ -27,6 +29,28 @@ def _cell(value: object, digits: int) -> str:
     if isinstance(value, float):
         return "" if pd.isna(value) else f"{value:.{digits}f}"
     return "" if value is None else str(value)
+
+
+def _drawn(figure: Figure) -> Image.Image:
+    png = io.BytesIO()
+    figure.savefig(png, format="png", dpi=_DPI, facecolor="white")
+    used, room = figure.get_tightbbox(), figure.bbox_inches.padded(0.01)
+    if figure.axes and not (
+        room.contains(used.x0, used.y0) and room.contains(used.x1, used.y1)
+    ):  # such as a long title
+        png = io.BytesIO()
+        figure.savefig(png, format="png", dpi=_DPI, facecolor="white", bbox_inches="tight")
+    return Image.open(png).convert("RGB")
+
+
+def _stamped(picture: Image.Image) -> Image.Image:
+    """Add a strip below the picture, where the stamp can cover nothing."""
+    taller = ImageOps.expand(picture, (0, 0, 0, 20), "white")
+    font = ImageFont.truetype(
+        font_manager.findfont(font_manager.FontProperties(family="DejaVu Sans", weight="bold")), 14
+    )
+    ImageDraw.Draw(taller).text((taller.width - 8, taller.height - 10), "SIMULATED DATA", "#D55E00", font, "rm")
+    return taller
 
 
 @dataclass(frozen=True)
@@ -52,16 +76,13 @@ class Page:
 
     def figure(self, figure: Figure, alt: str, *, simulated: bool | None = None) -> None:
         """Show a figure and close it. `simulated` overrides the page's, for a made-up example among real data."""
-        if self.simulated if simulated is None else simulated:
-            figure.text(1, 0, "SIMULATED DATA", ha="right", va="top", color="#D55E00", weight="bold", size=9)
-            alt = f"Simulated data. {alt}"
-        drawn, small = io.BytesIO(), io.BytesIO()
-        figure.savefig(drawn, format="png", dpi=_DPI, bbox_inches="tight", facecolor="white")
+        picture = _drawn(figure)
         plt.close(figure)
+        if self.simulated if simulated is None else simulated:
+            picture, alt = _stamped(picture), f"Simulated data. {alt}"
         # A palette of 256 colours looks the same and keeps a notebook to a third of the size.
-        Image.open(drawn).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
-            small, "png", optimize=True
-        )
+        small = io.BytesIO()
+        picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(small, "png", optimize=True)
         display({"image/png": small.getvalue(), "text/plain": alt}, metadata={"image/png": {"alt": alt}}, raw=True)
 
     def table(self, table: pd.DataFrame, caption: str = "", *, digits: int = 1, index: bool = True) -> None:
@@ -80,6 +101,11 @@ class Page:
     def say(self, text: str) -> None:
         """Show a sentence whose numbers come from this run."""
         _show(f'<p class="tex2jax_ignore mathjax_ignore">{html.escape(text)}</p>', text)
+
+    def widget(self, widget: Any, instead: str) -> None:
+        """Show a widget where one can run, and the sentence `instead` in a saved notebook or on the site."""
+        bundle = widget._repr_mimebundle_() or {}
+        display({**bundle, "text/plain": instead}, raw=True)
 
     def claims(self, claims: Claims) -> None:
         """Show the claims, and store them in the notebook for the runner to gather."""

@@ -1,8 +1,10 @@
 import csv
+import io
 
 import matplotlib.pyplot as plt
 import pandas as pd
 import pytest
+from PIL import Image
 
 from tdalib import page as module
 from tdalib.files import write_csv
@@ -40,5 +42,5 @@ def test_simulated_data_is_labelled_in_the_banner_and_the_figure(shown, simulate
     page.banner()
     page.figure(figure, "A line.")
     assert ["simulated" in output["text/plain"].lower() for output in shown] == [simulated] * 2
-    assert [text.get_text() for text in figure.texts] == ["SIMULATED DATA"] * simulated
-    assert shown[1]["image/png"].startswith(b"\x89PNG")
+    is_blank = len(Image.open(io.BytesIO(shown[1]["image/png"])).getcolors()) == 1
+    assert is_blank != simulated

@@ -20,7 +20,7 @@ MAY_IMPORT = {
     "datasets": {"signals"},
     "evaluation": set(),
     "plots": {"evaluation", "signals", "topology"},
-    "runner": {"evaluation", "datasets"},
+    "runner": {"evaluation", "datasets", "plots"},
 }
 
 

@@ -33,7 +33,7 @@ def prepare(tmp_path, monkeypatch):
             return 0
 
         monkeypatch.setattr(run_all.subprocess, "call", call)
-        run_all.prepare(tmp_path, with_tests=with_tests)
+        run_all.prepare(tmp_path, {"test"} if with_tests else set())
         return ran
 
     return run
@@ -76,7 +76,7 @@ def test_an_environment_is_judged_by_what_is_installed(tmp_path):
     (tmp_path / "pyproject.toml").write_text(
         '[project]\ndependencies = ["numpy>=2"]\noptional-dependencies.test = ["not-installed"]'
     )
-    assert [run_all.has_project(tmp_path, with_tests=wanted) for wanted in (False, True)] == [True, False]
+    assert [run_all.has_project(tmp_path, extras) for extras in (set(), {"test"})] == [True, False]
 
 
 def test_help_needs_no_library():

@@ -10,20 +10,21 @@ from tdalib.errors import InputError, as_series, one_of, positive
 from tdalib.signals.recording import Signal
 from tdalib.signals.windows import samples, window_starts
 
-# The smoothing that suits a peak, and the least time between two, in seconds.
-_SHAPES = {"ECG": (0.01, 0.3), "RESP": (0.25, 1.0)}
+# In seconds: the smoothing that keeps a peak, that which keeps only its background, and the least time between two.
+_SHAPES = {"ECG": (0.01, 0.03, 0.3), "RESP": (0.25, 5.0, 1.0)}
 
 
 def peak_positions(x: ArrayLike, *, fs: float, kind: str) -> NDArray[np.intp]:
     """Return the samples of the R waves ("ECG") or of the breaths ("RESP").
 
-    A peak counts if it is at least half as prominent as the candidates' upper quartile. That suits clean signals;
+    A peak counts if it is at least a third as prominent as the candidates' upper quartile. That suits clean signals;
     NeuroKit2's detectors are the better choice for real ones.
     """
-    smoothing_s, apart_s = _SHAPES[one_of(kind, "kind", _SHAPES)]
-    smooth = gaussian_filter1d(as_series(x, fs=positive(fs, "fs")), smoothing_s * fs)
+    smoothing_s, background_s, apart_s = _SHAPES[one_of(kind, "kind", _SHAPES)]
+    values = as_series(x, fs=positive(fs, "fs"))
+    smooth = gaussian_filter1d(values, smoothing_s * fs) - gaussian_filter1d(values, background_s * fs)
     peaks, found = find_peaks(smooth, distance=max(1, samples(apart_s, fs)), prominence=0)
-    return peaks[found["prominences"] >= np.quantile(found["prominences"], 0.75) / 2] if len(peaks) else peaks
+    return peaks[found["prominences"] >= np.quantile(found["prominences"], 0.75) / 3] if len(peaks) else peaks
 
 
 def peak_features(x: ArrayLike, *, fs: float, kind: str, window_s: float = 60, shift_s: float = 2) -> pd.DataFrame:

@@ -29,10 +29,25 @@ def parser(prog: str) -> argparse.ArgumentParser:
     add("--data", type=Path, metavar="DIR", help="the folder of data sets (default: $TDALIB_DATA, or data/)")
     add("--out", type=Path, metavar="DIR", default=Path("results"), help="where results go (default: results/)")
     add("--set", action="append", default=[], metavar="NAME=VALUE", help="change a parameter; may be repeated")
-    add("--jobs", type=_count, metavar="N", help="notebooks at once (default: one a core, or 1 with --full)")
+    add("--jobs", type=_count, metavar="N", help="notebooks at once, at most one a core; they share the cores")
     add("--publish", action="store_true", help="also write the outputs into the notebooks in notebooks/")
+    add(
+        "--sweep",
+        action="append",
+        default=[],
+        metavar="NAME=A,B,C",
+        help="try each value; also NAME=15..25 or a YAML file; several make a grid",
+    )
+    add(
+        "--timeout",
+        type=_count,
+        metavar="SECONDS",
+        help="stop a notebook after this long (in a sweep, default: 1800, or 14400 with --full)",
+    )
+    add("--scheduler", metavar="ADDRESS", help="run a sweep on this Dask cluster")
     instead = made.add_mutually_exclusive_group().add_argument
     instead("--lab", action="store_true", help="open JupyterLab in this environment")
+    instead("--download", metavar="NAME", help="fetch a data set into the data folder, such as gaitndd")
     instead("--test", action="store_true", help="run the tests; other arguments go to pytest")
     return made
 
@@ -44,6 +59,8 @@ def main(arguments: Sequence[str] | None = None, *, prog: str = "tdalib") -> int
     options, passed_on = commands.parse_known_intermixed_args(words)
     if passed_on and not (options.test or options.lab):
         commands.error(f"unrecognized arguments: {' '.join(passed_on)}")
+    if options.scheduler and not options.sweep:
+        commands.error("--scheduler runs a sweep, so it needs --sweep")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a console that is not UTF-8 must not end a run
@@ -57,12 +74,16 @@ def main(arguments: Sequence[str] | None = None, *, prog: str = "tdalib") -> int
             return run.tests(options, words)
         if options.lab:
             return run.lab(options, passed_on)
-        return run.notebooks_once(options)
+        if options.download is not None:
+            return run.download(options)
+        return run.sweep(options) if options.sweep else run.notebooks_once(options)
     except (InputError, OSError) as error:
         print(f"Error: {error}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
-        print(f"\nInterrupted. What had been done is in {options.out}.", file=sys.stderr)
+        resumes = options.sweep or options.download
+        advice = "The same command goes on where it stopped." if resumes else f"What had been done is in {options.out}."
+        print(f"\nInterrupted. {advice}", file=sys.stderr)
         return 130
     finally:
         signal.signal(signal.SIGTERM, before)

@@ -7,15 +7,17 @@ import signal
 import subprocess
 import sys
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Generator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from tdalib import paths
-from tdalib.errors import InputError
+from tdalib.errors import InputError, one_of
 from tdalib.runner import notebooks
 from tdalib.runner.console import Progress, verdict_table
-from tdalib.runner.execution import Job, Outcome, core_count, run_jobs
+from tdalib.runner.execution import Job, OnProgress, Outcome, core_count, run_jobs
+
+MOST_AT_ONCE = 4  # without --jobs; each notebook can take a gigabyte
 
 
 def _data_folder(options: Namespace) -> Path | None:
@@ -48,8 +50,8 @@ def tests(options: Namespace, words: Sequence[str]) -> int:
 
 
 def lab(options: Namespace, passed_on: Sequence[str]) -> int:
-    if options.full or options.set or options.publish:
-        raise InputError("--lab takes no --full, --set or --publish. Change the parameters cell in JupyterLab instead.")
+    if options.full or options.set or options.sweep or options.publish:
+        raise InputError("--lab takes no --full, --set, --sweep or --publish. Change the parameters cell instead.")
     environment, folder = _with_data(options), paths.NOTEBOOKS
     if paths.CHECKOUT is None:
         folder = Path("notebooks").resolve()
@@ -78,17 +80,21 @@ def lab(options: Namespace, passed_on: Sequence[str]) -> int:
             server.terminate()
 
 
-def plan(options: Namespace) -> dict[Path, dict[str, Any]]:
+def plan(options: Namespace, words: Sequence[str], fixed: Mapping[str, Any]) -> dict[Path, dict[str, Any]]:
     """Return the chosen notebooks with their parameters' values. All that can be refused is refused here."""
-    chosen = notebooks.select(_notebook_folder(), options.notebooks)
-    settings = notebooks.assign(chosen, dict(notebooks.split_setting(setting, "--set") for setting in options.set))
+    chosen = notebooks.select(_notebook_folder(), words)
+    settings = notebooks.assign(
+        chosen, {**fixed, **dict(notebooks.split_setting(text, "--set") for text in options.set)}
+    )
     out, data = options.out.expanduser().resolve(), _data_folder(options)
     if out in {path.parent for path in chosen}:
         raise InputError("--out is the notebooks' own folder, and would overwrite them. Use --publish for that.")
     if out.exists() and not out.is_dir():
         raise InputError(f"--out takes a folder, and {options.out} is a file.")
-    if options.publish and options.set:
-        raise InputError("--publish takes no --set: a notebook would show outputs that its parameters do not give.")
+    if options.publish and (options.set or options.sweep):
+        raise InputError(
+            "--publish takes no --set or --sweep: a notebook would show outputs that its parameters do not give."
+        )
     if options.publish and paths.CHECKOUT is None and chosen[0].parent == paths.NOTEBOOKS:
         raise InputError(
             "--publish would change the installed package. Use a checkout, or the copies that --lab makes."
@@ -113,20 +119,15 @@ def _publish(outcome: Outcome, before: bytes, options: Namespace) -> str:
 def notebooks_once(options: Namespace) -> int:
     from tdalib.runner.site import write_site
 
-    planned, out = plan(options), options.out.expanduser().resolve()
-    jobs = [Job(path.stem, path, out / path.name, values) for path, values in planned.items()]
+    planned, out = plan(options, options.notebooks, {}), options.out.expanduser().resolve()
+    jobs = [Job(path.stem, path, out / path.name, values, options.timeout) for path, values in planned.items()]
     sources = {job.name: job.source.read_bytes() for job in jobs}
     out.mkdir(parents=True, exist_ok=True)
     for stale in ("claims.csv", "index.html"):  # an interrupted run must not leave an earlier one's verdicts
         (out / stale).unlink(missing_ok=True)
 
-    # A notebook that measures time says so in a cell's tag, and has the machine to itself.
-    alone = [
-        job
-        for job in jobs
-        if any(notebooks.has_tag(cell, "runs-alone") for cell in notebooks.read(job.source)["cells"])
-    ]
-    at_once = options.jobs or (1 if options.full else min(core_count(), 4))
+    alone = [job for job in jobs if _runs_alone(job.source)]
+    at_once = options.jobs or (1 if options.full else min(core_count(), MOST_AT_ONCE))
     done: dict[str, Outcome] = {}
     with contextlib.closing(Progress(len(jobs))) as progress:
         for batch, width in (([job for job in jobs if job not in alone], at_once), (alone, 1)):
@@ -145,8 +146,54 @@ def notebooks_once(options: Namespace) -> int:
         f"\n{verdict_table(outcomes)}\nOpen {options.out / 'index.html'}. The claims are also in claims.csv.",
         flush=True,
     )
-    for outcome in outcomes:
-        if outcome.error:
-            kept = options.out / outcome.job.target.name
-            print(f"\n{outcome.job.name} failed: {outcome.error}\nThe notebook so far is in {kept}.", file=sys.stderr)
-    return int(any(outcome.error for outcome in outcomes))
+    return _report_failures(outcomes, options)
+
+
+def _report_failures(outcomes: Sequence[Outcome], options: Namespace) -> int:
+    failed = [outcome for outcome in outcomes if outcome.error]
+    for outcome in failed:
+        print(f"\n{outcome.job.name} failed: {outcome.error}", file=sys.stderr)
+        if outcome.job.target.exists():
+            kept = options.out / outcome.job.target.relative_to(options.out.expanduser().resolve())
+            print(f"The notebook so far is in {kept}.", file=sys.stderr)
+    return int(bool(failed))
+
+
+def _runs_alone(notebook: Path) -> bool:
+    """A notebook that measures time says so in a cell's tag, and has the machine to itself."""
+    return any(notebooks.has_tag(cell, "runs-alone") for cell in notebooks.read(notebook)["cells"])
+
+
+def sweep(options: Namespace) -> int:
+    from tdalib.runner import cluster, grid, sweeps
+
+    asked, out = grid.read_grid(options.sweep), options.out.expanduser().resolve()
+    words = options.notebooks or [asked.notebook]
+    if not all(words):
+        raise InputError("A sweep needs a notebook. Name it first, as in: 02 --sweep window=15..25")
+    if both := asked.axes.keys() & {notebooks.split_setting(text, "--set")[0] for text in options.set}:
+        raise InputError(f"{min(both)} is given to both --set and --sweep. Leave one out.")
+    planned, timeout_s = plan(options, words, asked.fixed), options.timeout or (14400 if options.full else 1800)
+    points = [
+        point
+        for source, fixed in planned.items()
+        for point in sweeps.make_points(source, fixed, grid.points(source, asked.axes), out=out, timeout_s=timeout_s)
+    ]
+    at_once = 1 if any(map(_runs_alone, planned)) else options.jobs or min(core_count(), MOST_AT_ONCE)
+
+    def engine(jobs: Sequence[Job], on_progress: OnProgress) -> Generator[Outcome, None, None]:
+        if options.scheduler:
+            return cluster.run_on_cluster(jobs, options.scheduler)
+        return run_jobs(jobs, at_once=at_once, cache=out / ".cache", on_progress=on_progress)
+
+    outcomes = sweeps.run_sweep(points, out=out, engine=engine)
+    print(f"\nThe table is {options.out / 'sweep.csv'}, its plot sweep.png, and index.html leads to each notebook.")
+    return _report_failures(outcomes, options)
+
+
+def download(options: Namespace) -> int:
+    from tdalib.datasets.download import download as fetch
+    from tdalib.datasets.sources import SOURCES
+
+    fetch(SOURCES[one_of(options.download.lower(), "--download", SOURCES)], paths.data_folder(options.data))
+    return 0

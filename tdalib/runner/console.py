@@ -24,9 +24,12 @@ def number(value: float | None) -> str:
 class Progress:
     """A bar on a terminal; in a log, one line for each section that a notebook reaches."""
 
-    def __init__(self, jobs: int) -> None:
-        layout = "{percentage:3.0f}%|{bar:20}| {elapsed} {desc}"
-        self._bar = tqdm(total=jobs, bar_format=layout, disable=not sys.stdout.isatty(), file=sys.stdout, leave=False)
+    def __init__(self, jobs: int, *, sections: bool = True) -> None:
+        layout = "{percentage:3.0f}%|{bar:20}| {elapsed}, about {remaining} left. {desc}"
+        self._bar = tqdm(
+            total=jobs, bar_format=layout, disable=not sys.stdout.isatty(), file=sys.stdout, leave=False, smoothing=0
+        )
+        self._log_sections = sections and self._bar.disable
         self._done: dict[str, float] = {}
         self._sections: dict[str, str] = {}
         self._began, self._lock = time.monotonic(), threading.Lock()
@@ -40,7 +43,7 @@ class Progress:
             self._done[job.name] = done
             self._bar.n = sum(self._done.values())
             self._bar.set_description_str(f"{job.name}: {section}")
-            if self._bar.disable and section and self._sections.get(job.name) != section:
+            if self._log_sections and section and self._sections.get(job.name) != section:
                 self.say(f"{job.name}: {section}")
             self._sections[job.name] = section
 

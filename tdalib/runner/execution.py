@@ -14,6 +14,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from tdalib.evaluation.committed import claims_in
 from tdalib.runner import notebooks
 
 _THREAD_LIMITS = (
@@ -104,7 +105,7 @@ def run_job(
         if error is None:
             log.seek(0)
             error = "could not run: " + (log.read().decode(errors="replace").strip().splitlines() or ["killed"])[-1]
-    claims = notebooks.claims(notebooks.read(job.target)) if job.target.exists() else []
+    claims = claims_in(notebooks.read(job.target)) if job.target.exists() else []
     return Outcome(job, time.monotonic() - began, error and (cut_short or error), claims)
 
 
@@ -112,7 +113,7 @@ def run_jobs(
     jobs: Sequence[Job], *, at_once: int, cache: Path, on_progress: OnProgress | None = None
 ) -> Generator[Outcome, None, None]:
     """Yield each job's outcome as it ends. Leaving the loop early stops the rest, and no kernel outlives it."""
-    at_once = max(1, min(at_once, len(jobs)))
+    at_once = max(1, min(at_once, len(jobs), core_count()))
     cores, stop, pool = max(1, core_count() // at_once), threading.Event(), ThreadPoolExecutor(at_once)
     try:
         running = [

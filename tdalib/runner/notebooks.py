@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 from tdalib.errors import InputError
-from tdalib.evaluation.claims import MEDIA_TYPE
 from tdalib.parameters import Parameter, read_parameters
 
 Notebook = dict[str, Any]
@@ -85,12 +84,6 @@ def assign(paths: Sequence[Path], values: Mapping[str, Any]) -> dict[Path, dict[
         path: {name: names[name].convert(value) for name, value in values.items() if name in names}
         for path, names in declared.items()
     }
-
-
-def claims(notebook: Notebook) -> list[dict[str, Any]]:
-    """Return the claims that an executed notebook shows."""
-    shown = [output.get("data", {}) for cell in notebook["cells"] for output in cell.get("outputs", [])]
-    return list({row["id"]: row for data in shown for row in data.get(MEDIA_TYPE, {}).get("claims", [])}.values())
 
 
 def without_colours(text: str) -> str:

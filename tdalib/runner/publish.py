@@ -33,4 +33,6 @@ def publish(executed: Path, source: Path, *, folders: Mapping[Path, str]) -> Non
             if len(folder.parts) > 2:  # a very short path could occur by chance in an encoded picture
                 outputs = outputs.replace(json.dumps(str(folder))[1:-1], folders[folder])
         cell.outputs = nbformat.from_dict(json.loads(outputs))
+        for output in cell.outputs:  # a widget without its kernel would show as an error
+            output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
     write_atomically(source, nbformat.writes(notebook) + "\n")

@@ -50,8 +50,6 @@ def _output(output: dict[str, Any]) -> str:
         return data["text/html"]
     if "text/markdown" in data:
         return _markdown(data["text/markdown"])
-    if any("widget" in kind for kind in output.get("data", {})):
-        return "<p><em>The sliders appear when this notebook runs in JupyterLab.</em></p>"
     return f"<pre>{escape(without_colours(text))}</pre>"
 
 

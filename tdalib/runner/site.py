@@ -12,6 +12,7 @@ from typing import Any
 from urllib.parse import quote
 
 from tdalib.evaluation.claims import COLUMNS
+from tdalib.evaluation.committed import claims_in
 from tdalib.files import write_atomically, write_csv
 from tdalib.paths import NOTEBOOKS
 from tdalib.runner import notebooks
@@ -74,7 +75,7 @@ def write_site(out: Path, executed: Sequence[Path], errors: Mapping[str, str]) -
             out / f"{path.stem}.html", page(heading, switch + failed + body, _links(names, path.stem, sections))
         )
 
-        claims = notebooks.claims(notebook)
+        claims = claims_in(notebook)
         for claim in claims if failed else []:
             claim["note"] = "; ".join(filter(None, ["the notebook failed afterwards", claim["note"]]))
         rows += [[claim[column] for column in COLUMNS] for claim in claims]
@@ -82,7 +83,7 @@ def write_site(out: Path, executed: Sequence[Path], errors: Mapping[str, str]) -
             f'<h2><a href="{quote(path.stem)}.html">{escape(heading)}</a></h2>{failed}{_claims_table(claims)}'
         )
     write_csv(out / "claims.csv", COLUMNS, rows)
-    intro = '<h1>tdalib: the verdicts</h1><p>Published numbers beside ours, also in <a href="claims.csv">claims.csv</a>.</p>'
+    intro = '<h1>tdalib: the verdicts</h1><p>This table is also in <a href="claims.csv">claims.csv</a>.</p>'
     write_atomically(out / "index.html", page("tdalib", intro + _KEY + "".join(summary), _links(names, "index", {})))
 
 

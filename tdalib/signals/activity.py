@@ -1,0 +1,39 @@
+"""Activity counts, one a minute: adding up axes, and finding non-wear. A gap is NaN."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from tdalib.errors import InputError, as_numbers, whole
+
+Floats = NDArray[np.float64]
+
+DAY = 1440  # minutes
+
+
+def sum_axes(counts: ArrayLike) -> Floats:
+    """Return the sum over an accelerometer's axes, from shape (..., minutes, axes). A gap in one is a gap in the sum.
+
+    >>> sum_axes([[1, 2, 3], [0, np.nan, 1]])
+    array([ 6., nan])
+    """
+    values = as_numbers(counts, "counts")
+    if values.ndim < 2 or not 1 <= values.shape[-1] <= 3:
+        raise InputError(f"counts must have a column for each of up to three axes, not shape {values.shape}.")
+    return values.sum(axis=-1)
+
+
+def non_wear(counts: ArrayLike, *, minutes: int = 60) -> NDArray[np.bool_]:
+    """Return which minutes lie in a run of at least `minutes` zeros, along the last axis. A gap ends a run.
+
+    Lying still for that long looks the same as taking the device off.
+
+    >>> non_wear([0, 0, 0, 4, 0, 0], minutes=3)
+    array([ True,  True,  True, False, False, False])
+    """
+    zero, minutes = np.atleast_1d(as_numbers(counts, "counts") == 0), whole(minutes, "minutes")
+    off = np.zeros(zero.shape, dtype=np.bool_)
+    for row in np.ndindex(zero.shape[:-1]):
+        runs = np.flatnonzero(np.diff(zero[row], prepend=False, append=False)).reshape(-1, 2)
+        for start, end in runs[runs[:, 1] - runs[:, 0] >= minutes]:
+            off[row][start:end] = True
+    return off

@@ -1,0 +1,58 @@
+"""Choosing the dimension of an embedding by false nearest neighbours (Kennel, Brown and Abarbanel 1992).
+
+In too few dimensions, points from distant parts of a trajectory fall next to each other, as roads cross on a map that
+are a bridge apart. One more coordinate pulls such false neighbours apart, and leaves true ones together.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from tdalib.errors import InputError, as_series, positive, whole
+
+_POINTS = 4000  # of a longer series, this many are drawn
+_LEAST_POINTS = 20
+
+
+def false_neighbours(x: ArrayLike, *, delay: int, max_dim: int = 8, ratio: float = 10) -> NDArray[np.float64]:
+    """Return the share of false nearest neighbours in 1 to max_dim dimensions, shape (max_dim,).
+
+    A neighbour is false if the next coordinate sets it `ratio` times as far apart as it was, or leaves it more than two
+    standard deviations away. Points within `delay` samples of each other, which are near merely because they follow
+    each other, do not count as neighbours.
+    """
+    from scipy.spatial import KDTree
+
+    values, delay, max_dim = as_series(x), whole(delay, "delay"), whole(max_dim, "max_dim")
+    count = len(values) - max_dim * delay
+    if count < _LEAST_POINTS + 2 * delay:
+        raise InputError(
+            f"x has {len(values)} samples, and max_dim={max_dim} with delay={delay} needs "
+            f"{(max_dim + 2) * delay + _LEAST_POINTS}. Pass a longer series, or lower max_dim or delay."
+        )
+    if np.ptp(values) == 0:
+        raise InputError("x is constant, so it has no dimension. Check the channel and the sensor.")
+    starts = np.sort(np.random.default_rng(0).choice(count, min(count, _POINTS), replace=False))
+    cloud = ((values - values.mean()) / values.std())[starts[:, None] + delay * np.arange(max_dim + 1)]
+    # Rounded values can coincide, and are then only known to be within their last digit.
+    floor = max(np.diff(np.unique(cloud[:, 0])).min(initial=1) / 2, 1e-9)
+    crowd = int((np.searchsorted(starts, starts + delay, "right") - np.searchsorted(starts, starts - delay)).max())
+    rows, shares = np.arange(len(starts)), []
+    for dim in range(1, max_dim + 1):
+        distances, others = KDTree(cloud[:, :dim]).query(cloud[:, :dim], k=crowd + 1)
+        first = (np.abs(starts[others] - starts[:, None]) > delay).argmax(axis=1)
+        near, added = distances[rows, first], np.abs(cloud[:, dim] - cloud[others[rows, first], dim])
+        false = (added > positive(ratio, "ratio") * np.maximum(near, floor)) | (np.hypot(near, added) > 2)
+        shares.append(false.mean())
+    return np.array(shares)
+
+
+def dimension_by_false_neighbours(x: ArrayLike, *, delay: int, max_dim: int = 8, tolerance: float = 0.02) -> int:
+    """Return the lowest dimension whose share of false neighbours is within `tolerance` of the least up to max_dim.
+
+    Noise keeps the share from reaching zero; false_neighbours() shows how far it falls.
+
+    >>> dimension_by_false_neighbours(np.sin(np.arange(1000) / 7), delay=11)
+    2
+    """
+    shares = false_neighbours(x, delay=delay, max_dim=max_dim)
+    return int(np.argmax(shares <= shares.min() + positive(tolerance, "tolerance"))) + 1

@@ -1,0 +1,132 @@
+import math
+import struct
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from tdalib import InputError, windowed_distances
+from tdalib.datasets import nhanes_xport
+from tdalib.datasets.nhanes import find_nhanes, load_nhanes
+from tdalib.evaluation.pairs import pair_values
+
+
+def ibm_float(value):
+    if math.isnan(value):
+        return b"." + bytes(7)
+    if value == 0:
+        return bytes(8)
+    exponent = math.floor(math.log2(value) / 4) + 1
+    return bytes([64 + exponent]) + round(value / 16**exponent * 2**56).to_bytes(7, "big")
+
+
+def write_xport(path, table):
+    """A table of numbers >= 0 in SAS's transport format, version 5."""
+
+    def records(raw):
+        return raw + b" " * (-len(raw) % 80)
+
+    def header(kind, tail="0" * 30):
+        return records(f"HEADER RECORD*******{kind:8}HEADER RECORD!!!!!!!{tail}".encode())
+
+    def stamp(name, kind):
+        date = "01JAN06:00:00:00"
+        return records(f"SAS     {name:8}{kind:8}9.1     XP_PRO  {'':24}{date}{date}".encode())
+
+    names = b"".join(
+        struct.pack(
+            ">hhhh8s40s8shhh2s8shhl52s",
+            1,
+            0,
+            8,
+            k + 1,
+            name.ljust(8).encode(),
+            b"",
+            b"",
+            0,
+            0,
+            0,
+            b"",
+            b"",
+            0,
+            0,
+            8 * k,
+            b"",
+        )
+        for k, name in enumerate(table)
+    )
+    values, which = np.unique(table.to_numpy(dtype=float).ravel(), return_inverse=True)
+    cells = np.frombuffer(b"".join(map(ibm_float, values)), dtype=np.uint64)[which]
+    path.write_bytes(
+        header("LIBRARY") + stamp("SAS", "SASLIB") + header("MEMBER", "000000000000000001600000000140")
+        + header("DSCRPTR") + stamp("DATA", "SASDATA") + header("NAMESTR", f"000000{table.shape[1]:04}{'0' * 20}")
+        + records(names) + header("OBS") + records(cells.tobytes())
+    )  # fmt: skip
+
+
+def week(number, hours=11):
+    minutes = np.arange(10080)
+    counts = np.where(minutes % 1440 < 60 * hours, 1 + (minutes * number) % 900, 0)
+    return pd.DataFrame({"SEQN": number, "PAXSTAT": 1, "PAXCAL": 1, "PAXN": minutes + 1, "PAXINTEN": counts})
+
+
+@pytest.fixture
+def official(tmp_path):
+    """People 1 to 6 each break one rule. 7 and 9 have obesity, and 8 is of normal weight and lacks some rows."""
+    numbers = np.arange(1, 10)
+    bmi, ages = [31, 31, 27, np.nan, 31, 31, 30, 18.5, 40], [39, 50, 50, 50, 50, 50, 40, 60, 50]
+    write_xport(tmp_path / "BMX_D.xpt", pd.DataFrame({"SEQN": numbers, "BMXBMI": bmi}))
+    pregnant = np.where(numbers == 2, 1, np.nan)
+    write_xport(tmp_path / "DEMO_D.xpt", pd.DataFrame({"SEQN": numbers, "RIDAGEYR": ages, "RIDEXPRG": pregnant}))
+    weeks = [
+        *map(week, range(1, 5)),
+        week(5, hours=9),
+        week(6).assign(PAXCAL=2),
+        week(7),
+        week(8).drop([10, 11]),
+        week(9),
+    ]
+    write_xport(tmp_path / "PAXRAW_D.XPT", pd.concat(weeks))
+    return tmp_path
+
+
+@pytest.mark.parametrize("chunk", [7001, 10080, 200_000])
+def test_the_official_files_in_chunks_of_any_size(official, monkeypatch, chunk):
+    monkeypatch.setattr(nhanes_xport, "CHUNK_ROWS", chunk)
+    cohort = load_nhanes(find_nhanes(official), obese=2, normal=1)
+    assert (cohort.names, cohort.groups) == (["7", "8", "9"], ["obese", "normal", "obese"])
+    np.testing.assert_array_equal(cohort.signals[2], week(9)["PAXINTEN"])
+    np.testing.assert_array_equal(cohort.signals[1], week(8)["PAXINTEN"].drop([10, 11]).reindex(range(10080)))
+
+
+def test_official_files_that_fall_short_are_errors(official):
+    with pytest.raises(InputError, match="2 of 79 obese"):
+        load_nhanes(official)
+    monitor = official / "PAXRAW_D.XPT"
+    for content in (monitor.read_bytes()[:5001], b"<html>".ljust(800)):
+        monitor.write_bytes(content)
+        with pytest.raises(InputError, match=r"Cannot read PAXRAW_D\.XPT"):
+            load_nhanes(official)
+    monitor.rename(official / "PAXRAW_D.zip")
+    with pytest.raises(InputError, match="Unzip"):
+        load_nhanes(official)
+
+
+def test_the_extract_keeps_missing_rows_as_gaps(tmp_path):
+    (tmp_path / "accel").mkdir()
+    (tmp_path / "participants.csv").write_text("SEQN,group\n8,normal\n", encoding="utf-8")
+    with pytest.raises(InputError, match=r"no accel-8\.txt"):
+        load_nhanes(tmp_path)
+    rows = week(8).drop([10, 11])
+    (tmp_path / "accel" / "accel-8.txt").write_bytes(
+        b"<ACTIGRAPH ID=8>\n" + rows.to_csv(sep="\t", index=False).encode()
+    )
+    np.testing.assert_array_equal(load_nhanes(tmp_path).signals[0], rows["PAXINTEN"].reindex(range(10080)))
+
+
+def test_the_real_cohort(real_data):
+    cohort = load_nhanes(real_data("nhanes"), obese=5, normal=3)
+    signals = cohort.crop(7000)
+    assert cohort.names[0] == "31131" and not cohort.notes and 0.2 < (signals > 0).mean() < 0.7
+    values = pair_values(windowed_distances(signals), np.array(cohort.groups) == "obese")
+    assert [len(found) for found in values.values()] == [10, 15, 3] and values["between"].min() > 0
