@@ -52,7 +52,7 @@ def main(data_dir: str | None) -> None:
         np.testing.assert_allclose(features[feature_names()[14:70]].iloc[0], expected, rtol=1e-5)
         totals += ours, theirs
         print(
-            f"{segment.subject} {segment.condition:9}  tdalib {ours:.3f} s  ripser {theirs:5.1f} s  {theirs / ours:.0f}x"
+            f"{segment.subject} {segment.condition:9} tdalib {ours:.3f} s ripser {theirs:5.1f} s  {theirs / ours:.0f}x"
         )
     print(f"In all: tdalib {totals[0]:.3f} s, ripser {totals[1]:.1f} s, {totals[1] / totals[0]:.0f} times faster")
 

@@ -99,7 +99,7 @@ def _overlaps(table: pd.DataFrame) -> list[str]:
 
 
 def check_manifest(path: str | Path) -> pd.DataFrame:
-    """Return read_manifest() with each file's `path`, or list all that stands in the way, having opened no recording."""
+    """Return read_manifest() with each file's `path`, or list all that stands in the way. No recording is opened."""
     path = Path(path).expanduser()
     if not path.is_file():
         raise InputError(
@@ -164,7 +164,9 @@ def load_study(table: pd.DataFrame) -> Study:
                 if owner != subject and np.nanmax(values) > np.nanmin(values):
                     raise InputError(f"its samples are those of line {first}, of another subject. Remove the copy.")
                 if (total := total + len(values)) > MAX_TOTAL_SAMPLES:
-                    raise InputError(f"the study passes the limit of {MAX_TOTAL_SAMPLES:,} samples. Shorten it by end_s.")
+                    raise InputError(
+                        f"the study passes the limit of {MAX_TOTAL_SAMPLES:,} samples. Shorten it by end_s."
+                    )
         except InputError as error:
             hint = " In a manifest, column and fs are columns." * any(word in str(error) for word in ("column=", "fs="))
             raise InputError(f"Line {line} of the manifest: {error}{hint}") from None
@@ -172,5 +174,6 @@ def load_study(table: pd.DataFrame) -> Study:
     segments = []
     for _, rows in table.groupby("recording"):
         lines = dict(zip(rows["channel"], rows.index, strict=True))
-        segments.append(Segment(*rows.iloc[0][["subject", "label"]], {name: signals[lines[name]] for name in channels}))
+        subject, label = rows.iloc[0][["subject", "label"]]
+        segments.append(Segment(subject, label, {name: signals[lines[name]] for name in channels}))
     return Study(segments, table.drop(columns="path").assign(notes=pd.Series(notes)))

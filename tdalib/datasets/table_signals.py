@@ -52,7 +52,7 @@ def _choose_sheet(sheets: list[Sheet], column: Column, notes: list[str]) -> tupl
 
 
 def _read(layout: Layout, at: int, clock: TimeColumn | None, *, needed: bool) -> tuple[Floats, int, InputError | None]:
-    """Return the values, how many lines between them were passed over, and what is wrong with the times, if anything."""
+    """Return the values, how many lines between them were passed over, and any fault of the times."""
     parts, mark, fault = [], layout.mark(at), None
     first = last = rows = 0
     positions = [*(clock.positions if clock else []), at]

@@ -33,7 +33,9 @@ def shuffles(labels: Codes, subjects: Codes, count: int, *, seed: int = 0) -> Co
     drawn, rng = np.tile(labels, (count, 1)), np.random.default_rng(whole(seed, "seed", least=0))
     single = pd.Series(labels).groupby(subjects).transform("nunique").to_numpy() == 1
     if single.sum() > 1:
-        drawn[:, single] = shuffled_labels(labels[single], count, groups=subjects[single], seed=int(rng.integers(2**32)))
+        drawn[:, single] = shuffled_labels(
+            labels[single], count, groups=subjects[single], seed=int(rng.integers(2**32))
+        )
     for subject in np.unique(subjects[~single]):
         drawn[:, subjects == subject] = rng.permuted(drawn[:, subjects == subject], axis=1)
     return drawn
@@ -158,7 +160,7 @@ def compare(
     """Score each set of features on subjects that the classifier has not seen, with an interval and a p-value.
 
     A set is a list of blocks, which weigh alike however many columns they have. Each subject is a fold; more than 20
-    are dealt into 20. A score is compared with the *best* of all sets under each shuffle, so p allows for trying them all.
+    are dealt into 20. A score is held to the *best* set of each shuffle, so p allows for trying them all.
     """
     actual, classes = pd.factorize(np.asarray(labels), sort=True)
     people, names = pd.factorize(np.asarray(subjects), sort=True)
@@ -177,7 +179,8 @@ def compare(
                 guesses[name][:, test] = _nearest_means(points[train], labellings[:, train], points[test], len(classes))
 
     def scores_of(name: str) -> list[float]:
-        return [_score(_recalls(*pair, people, len(classes))) for pair in zip(labellings, guesses[name], strict=True)]
+        pairs = zip(labellings, guesses[name].astype(np.intp), strict=True)
+        return [_score(_recalls(truth, guess, people, len(classes))) for truth, guess in pairs]
 
     table = pd.DataFrame({name: scores_of(name) for name in sets})
     recalls = {name: _recalls(actual, guesses[name][0], people, len(classes)) for name in sets}

@@ -145,7 +145,13 @@ def _periodicity_row(signal: Signal, most: int | None) -> dict[str, float]:
     pieces = [signal.values[start:][:length] for start in _starts(signal.values, length, length, most)]
     scores = np.concatenate([frame_scores(piece, fs=signal.fs)["score"] for piece in pieces])
     low, median, high = np.quantile(scores, [0.1, 0.5, 0.9])
-    return {"loop_mean": scores.mean(), "loop_std": scores.std(), "loop_p10": low, "loop_median": median, "loop_p90": high}
+    return {
+        "loop_mean": scores.mean(),
+        "loop_std": scores.std(),
+        "loop_p10": low,
+        "loop_median": median,
+        "loop_p90": high,
+    }
 
 
 def _loops(signal: Signal, dim: int, delay: int | None, seed: int) -> dict[str, Floats]:
@@ -179,7 +185,9 @@ def describe(
     """
     most = None if most is None else whole(most, "the number of windows")
     if one_of(method, "method", RULES) == "subwindows":
-        return Fixed(pd.DataFrame([_subwindow_row(signal, most) for signal in signals], columns=subwindows.feature_names()))
+        return Fixed(
+            pd.DataFrame([_subwindow_row(signal, most) for signal in signals], columns=subwindows.feature_names())
+        )
     if method == "periodicity":
         return Fixed(pd.DataFrame([_periodicity_row(signal, most) for signal in signals]))
     if method == "windowed":

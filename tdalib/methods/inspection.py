@@ -105,6 +105,10 @@ def suggest_embedding(signals: Sequence[Signal], *, most: int = 30) -> pd.DataFr
             longest = min(len(values) // 20, 100)
             by_correlation = delay_by_autocorrelation(values, max_delay=longest)
             delay = delay_by_mutual_information(values, max_delay=min(longest, max(20, 3 * by_correlation)))
-            rows[position] = by_correlation, delay, dimension_by_false_neighbours(values[:1500 + 10 * delay], delay=delay)
+            rows[position] = (
+                by_correlation,
+                delay,
+                dimension_by_false_neighbours(values[: 1500 + 10 * delay], delay=delay),
+            )
     columns = ["delay by autocorrelation", "delay by mutual information", "dimension"]
     return pd.DataFrame(list(rows.values()), index=list(rows), columns=columns)

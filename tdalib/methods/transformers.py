@@ -34,7 +34,10 @@ Names = NDArray[np.object_]
 Diagrams = dict[str, Floats]
 Result = TypeVar("Result")
 
-_DELAY_RULES = {"autocorrelation": delay_by_autocorrelation, "mutual_information": delay_by_mutual_information}
+_DELAY_RULES: dict[str, Callable[..., int]] = {
+    "autocorrelation": delay_by_autocorrelation,
+    "mutual_information": delay_by_mutual_information,
+}
 
 
 def _each(work: Callable[[Any], Result], X: Any) -> list[Result]:
@@ -223,7 +226,9 @@ class Landscapes(_FromDiagrams):
     def transform(self, X: Any) -> Floats:
         return np.array(
             [
-                np.ravel([sampled_landscape(item[name], grid, layers=self.layers) for name, grid in self.grids_.items()])
+                np.ravel(
+                    [sampled_landscape(item[name], grid, layers=self.layers) for name, grid in self.grids_.items()]
+                )
                 for item in self._checked(X, fitting=False)
             ]
         )
@@ -256,7 +261,9 @@ class SubwindowFeatures(TransformerMixin, BaseEstimator):
         described = describe_subwindows(_series(item), fs=self.fs, subwindow_s=self.subwindow_s, shift_s=self.shift_s)
         table = described.summaries
         if len(table) < 2:
-            raise InputError(f"it is too short for the two subwindows, {self.subwindow_s + self.shift_s:g} s, it needs.")
+            raise InputError(
+                f"it is too short for the two subwindows, {self.subwindow_s + self.shift_s:g} s, it needs."
+            )
         return pd.concat([table.mean().add_suffix("_mean"), table.std().add_suffix("_std")])[self.columns_].to_numpy()
 
     def transform(self, X: Any) -> Floats:

@@ -82,7 +82,8 @@ def paper_scores(
     """
     rows = []
     for clip in clips:
-        cloud, row = paper_cloud(paper_clip(clip.values, fs=clip.fs), count_zero=count_zero), {}
+        cloud = paper_cloud(paper_clip(clip.values, fs=clip.fs), count_zero=count_zero)
+        row: dict[tuple[str, str, str], float] = {}
         for method in methods:
             chosen = landmarks(cloud, count, method=method, seed=seed)
             for complex in COMPLEXES:

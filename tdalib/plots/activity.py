@@ -76,7 +76,14 @@ def plot_two_recordings(ax: Axes, signals: Floats, names: Sequence[str], colours
     """Draw two recordings of one count a minute, the second downwards so that neither hides the other."""
     hours = np.arange(signals.shape[1]) / 60
     for signal, sign, name, colour in zip(signals, (1, -1), names, colours, strict=True):
-        ax.plot(hours, sign * signal, color=colour, lw=0.45, label=name, alpha=0.55 if sign < 0 and colour == colours[0] else 1)
+        ax.plot(
+            hours,
+            sign * signal,
+            color=colour,
+            lw=0.45,
+            label=name,
+            alpha=0.55 if sign < 0 and colour == colours[0] else 1,
+        )
     ax.yaxis.set_major_formatter(lambda value, _: f"{abs(value):g}")
     ax.set(ylabel="counts", xlim=(0, hours[-1]), xticks=np.arange(0, hours[-1], 24 if hours[-1] > 48 else 6))
 

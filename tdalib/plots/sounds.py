@@ -33,7 +33,7 @@ def kind_colour(kind: str) -> str:
 def plot_square(ax: Axes, cloud: Floats, title: str, *, colour: str = BLUE, limit: float = 1.1) -> None:
     """Draw the points (x(t), x(t + τ)) on fixed, square axes. Only the outer axes of a grid are labelled."""
     few = len(cloud) <= 300
-    ax.scatter(*cloud.T, s=9 if few else 2, color=colour, alpha=1 if few else 0.6, linewidths=0)
+    ax.scatter(cloud[:, 0], cloud[:, 1], s=9 if few else 2, color=colour, alpha=1 if few else 0.6, linewidths=0)
     ax.set(xlim=(-limit, limit), ylim=(-limit, limit), aspect="equal", xticks=[-1, 0, 1], yticks=[-1, 0, 1])
     ax.set(xlabel="x(t)", ylabel="x(t + τ)")
     ax.set_title(title, size=9.5)

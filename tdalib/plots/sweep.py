@@ -7,6 +7,7 @@ import matplotlib
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from tdalib.plots.style import PALETTE, PUBLISHED, RED
 
@@ -39,11 +40,11 @@ def sweep_png(table: pd.DataFrame, swept: Sequence[str]) -> bytes:
     lines = -(-len(shown) // columns)
     with matplotlib.rc_context({"text.parse_math": False, "font.size": 9}):  # a user's value is text
         figure = Figure(figsize=(max(6, 3.6 * columns), 1.2 + 2.5 * lines), layout="constrained")
-        labels = {}
+        labels: dict[str, Line2D] = {}
         for position, claim in enumerate(shown, start=1):
             ax = figure.add_subplot(lines, columns, position, title=claim)
             plot_claim(ax, table[table["id"] == claim], across, [name for name in swept if name != across])
-            labels |= {line.get_label(): line for line in ax.lines}
+            labels |= {str(line.get_label()): line for line in ax.lines}
         if 0 < len(labels) <= MOST_LABELS:
             figure.legend(labels.values(), labels, loc="outside lower center", ncols=4, frameon=False)
         title = f"{len(shown)} of {len(moves)} claims against {across}" if len(shown) else "No point recorded a claim"

@@ -40,7 +40,7 @@ def expand(text: str) -> list[str]:
     """
     if text.lstrip().startswith("["):
         return re.findall(r"\[[^\]]*\]?|[^\[\],\s]+", text)
-    values = []
+    values: list[str] = []
     for item in map(str.strip, next(csv.reader([text], skipinitialspace=True), [])):
         if match := re.fullmatch(r"(-?\d{1,18})\.\.(-?\d{1,18})", item):
             first, last = map(int, match.groups())

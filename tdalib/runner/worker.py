@@ -102,7 +102,6 @@ def execute(source: Path, target: Path, values: dict[str, Any], tell: Callable[.
             start_timeout=300,
             kernel_manager_class=OwnKernel,
             on_cell_execute=starting,
-            store_widget_state=False,
             extra_arguments=["--HistoryManager.enabled=False"],
         )
         return ""
@@ -114,6 +113,7 @@ def execute(source: Path, target: Path, values: dict[str, Any], tell: Callable[.
         _kill_kernel()
         if Visible.notebook:
             Visible.notebook.metadata.papermill.pop("input_path", None)  # a whole copy of the notebook
+            Visible.notebook.metadata.pop("widgets", None)  # nbclient fails on output widgets if told not to store them
         save()
 
 

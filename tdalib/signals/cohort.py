@@ -42,7 +42,7 @@ class Cohort:
         """Return how long each recording runs before its clock first shows this time. 0 is midnight."""
         if (unknown := np.isnan(self.starts)).any():
             raise InputError(
-                f"The time of day at which {self.names[unknown.argmax()]} starts is unknown. "
+                f"The time of day at which {self.names[int(unknown.argmax())]} starts is unknown. "
                 'Give each person a "start", such as 09:30.'
             )
         return (whole(minute_of_day, "minute_of_day", least=0) - np.asarray(self.starts, dtype=np.int64)) % DAY

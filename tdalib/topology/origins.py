@@ -60,7 +60,7 @@ def loop_origins(cloud: ArrayLike) -> Origins:
     points = as_numbers(cloud, "cloud")
     if points.ndim != 2 or points.size == 0:
         raise InputError(
-            f"cloud must have shape (points, coordinates), not {points.shape}. For a series, pass its delay_embedding()."
+            f"cloud must have shape (points, coordinates), not {points.shape}. Embed a series with delay_embedding()."
         )
     too_large = InputError(
         f"cloud has {len(points):,} points. The limit for finding edges is {KERNEL_POINTS:,}, and less if there are "

@@ -8,7 +8,7 @@ The graph so far is kept as bit rows, so the triangles on a new edge uv are the 
   agree on which, the loop lives on. If they disagree, it is contradicted; the youngest such loop dies, and its
   cocycle is added to the older ones to mend them.
 
-This is persistent cohomology modulo 2 (de Silva, Morozov and Vejdemo-Johansson 2011), 64 triangles at a time.
+This is persistent cohomology modulo 2 (de Silva, Morozov and Vejdemo-Johansson 2011), 256 triangles at a time.
 docs/kernels.md goes through it with an example.
 """
 
@@ -17,6 +17,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from tdalib.topology.blocks import WORDS, any_bit, block
 from tdalib.topology.edges import Edges, ends
 from tdalib.topology.jit import kernel, lowest_bit, step
 
@@ -25,7 +26,6 @@ Ints = NDArray[np.int64]
 _U = np.uint64
 
 LOOP_MEMORY = 2**28  # bytes; cocycles cost n²/8 each, and a cloud that needs more is left to ripser
-_GROUP = 4  # rows are padded to groups of four words, so that the innermost loops unroll
 
 
 class Loops(NamedTuple):
@@ -54,14 +54,17 @@ def _root(parent: Ints, start: np.uint64) -> np.int64:
 
 
 @step
-def _share_neighbour(adjacent: Bits, u: np.uint64, v: np.uint64) -> bool:
-    shared = _U(0)
-    group = _U(0)
-    while group < _U(adjacent.shape[1]):
-        for k in range(_GROUP):
-            shared |= adjacent[u, group + _U(k)] & adjacent[v, group + _U(k)]
-        group += _U(_GROUP)
-    return bool(shared)
+def _share_neighbour(adjacent: Bits, u: np.uint64, v: np.uint64, words: int) -> bool:
+    shared = False
+    for w in range(0, words, WORDS):
+        shared |= any_bit(block(adjacent, (u, w)) & block(adjacent, (v, w)))
+    return shared
+
+
+@step
+def _connect(adjacent: Bits, u: np.uint64, v: np.uint64) -> None:
+    adjacent[u, v >> _U(6)] |= _bit(v)
+    adjacent[v, u >> _U(6)] |= _bit(u)
 
 
 @step
@@ -77,41 +80,50 @@ def _open_loop(loops: Loops, u: np.uint64, v: np.uint64, edge: int) -> None:
     for vertex in range(rows.shape[0]):
         for w in range(rows.shape[1]):
             rows[vertex, w] = 0
-    _include(loops, _U(slot), u, v, _U(1))
+    _include(loops, _U(slot), u, v)
 
 
 @step
-def _include(loops: Loops, slot: np.uint64, u: np.uint64, v: np.uint64, value: np.uint64) -> None:
-    """Add the edge uv to a cocycle if value is 1. Shifting the value in is cheaper than branching on it."""
-    loops.cocycle[slot, u, v >> _U(6)] |= value << (v & _U(63))
-    loops.cocycle[slot, v, u >> _U(6)] |= value << (u & _U(63))
-    loops.touching[u, slot >> _U(6)] |= value << (slot & _U(63))
-    loops.touching[v, slot >> _U(6)] |= value << (slot & _U(63))
+def _include(loops: Loops, slot: np.uint64, u: np.uint64, v: np.uint64) -> None:
+    """Add the edge uv to a cocycle."""
+    loops.cocycle[slot, u, v >> _U(6)] |= _bit(v)
+    loops.cocycle[slot, v, u >> _U(6)] |= _bit(u)
+    loops.touching[u, slot >> _U(6)] |= _bit(slot)
+    loops.touching[v, slot >> _U(6)] |= _bit(slot)
 
 
 @step
-def _extend_cocycles(loops: Loops, adjacent: Bits, u: np.uint64, v: np.uint64) -> int:
-    """Decide for each loop whether uv joins its cocycle. Return how many are contradicted."""
+def _extend_cocycles(loops: Loops, adjacent: Bits, u: np.uint64, v: np.uint64, words: int, slot_words: int) -> int:
+    """Put uv into each cocycle whose triangles all want it. List those where they disagree, and return how many."""
     count = 0
-    for word in range(len(loops.used)):
+    for word in range(slot_words):
         nearby = loops.touching[u, word] | loops.touching[v, word]
         while nearby:
             slot = _U(64 * word + lowest_bit(nearby))
             nearby &= nearby - _U(1)
-            wants_in = wants_out = group = _U(0)
-            while group < _U(adjacent.shape[1]):
-                for k in range(_GROUP):
-                    w = group + _U(k)
-                    triangles = adjacent[u, w] & adjacent[v, w]
-                    odd = loops.cocycle[slot, u, w] ^ loops.cocycle[slot, v, w]
-                    wants_in |= triangles & odd
-                    wants_out |= triangles & ~odd
-                group += _U(_GROUP)
-            _include(loops, slot, u, v, _U(wants_out == 0))
-            if min(wants_in, wants_out):
+            wants_in = wants_out = False
+            for w in range(0, words, WORDS):
+                triangles = block(adjacent, (u, w)) & block(adjacent, (v, w))
+                odd = block(loops.cocycle, (slot, u, w)) ^ block(loops.cocycle, (slot, v, w))
+                wants_in |= any_bit(triangles & odd)
+                wants_out |= any_bit(triangles & ~odd)
+            if wants_in and wants_out:
                 loops.contradicted[count] = slot
                 count += 1
+            elif wants_in:
+                _include(loops, slot, u, v)
     return count
+
+
+@step
+def _add_quiet_edges(edges: Edges, adjacent: Bits, loops: Loops, words: int, slot_words: int) -> int:
+    """Add edges to the graph until one begins or ends a bar, and return how many were added."""
+    for edge in range(len(edges)):
+        u, v = ends(edges[edge])
+        if not _share_neighbour(adjacent, u, v, words) or _extend_cocycles(loops, adjacent, u, v, words, slot_words):
+            return edge
+        _connect(adjacent, u, v)
+    return len(edges)
 
 
 @step
@@ -156,7 +168,7 @@ def _fill_loops(loops: Loops, count: int, adjacent: Bits, u: np.uint64, v: np.ui
     pivot = _first_odd_triangle(loops.odd[loops.contradicted[0]])
     for slot in loops.contradicted[:count]:
         if loops.odd[slot, pivot >> 6] & _bit(pivot):
-            _include(loops, _U(slot), u, v, _U(1))
+            _include(loops, _U(slot), u, v)
             for w in range(adjacent.shape[1]):
                 loops.odd[slot, w] ^= adjacent[u, w] & adjacent[v, w]
 
@@ -180,10 +192,10 @@ def _fill_loops(loops: Loops, count: int, adjacent: Bits, u: np.uint64, v: np.ui
 @step
 def _first_unsettled(adjacent: Bits, start: int) -> int:
     """The first vertex from `start` that is more than two steps from a later one, or n if there is none."""
-    n = len(adjacent)
+    n, words = adjacent.shape
     for u in range(start, n):
         for v in range(n - 1, u, -1):
-            if not (_share_neighbour(adjacent, _U(u), _U(v)) or adjacent[u, v >> 6] & _bit(v)):
+            if not (_share_neighbour(adjacent, _U(u), _U(v), words) or adjacent[u, v >> 6] & _bit(v)):
                 return u
     return n
 
@@ -197,11 +209,28 @@ def _sweep(edges: Edges, adjacent: Bits, parent: Ints, loops: Loops, events: Int
 
     Returns the number of events, or -1 if the loops outnumber the slots.
     """
-    n = len(adjacent)
-    count = live = unsettled = 0
-    for edge in range(len(edges)):
+    (n, words), slot_words = adjacent.shape, len(loops.used)
+    count = live = unsettled = edge = 0
+    while edge < len(edges):
+        stop = min(edge + 256, len(edges))
+        # Nearly every edge is quiet. With the usual sizes given as constants, its inner loops compile away.
+        if (words, slot_words) == (WORDS, 1):
+            edge += _add_quiet_edges(edges[edge:stop], adjacent, loops, WORDS, 1)
+        else:
+            edge += _add_quiet_edges(edges[edge:stop], adjacent, loops, words, slot_words)
+        if edge == stop:
+            # With no loop alive and all points within two steps, every later edge lies in a triangle: nothing
+            # more can be born.
+            if not live:
+                unsettled = _first_unsettled(adjacent, unsettled)
+            if unsettled == n:
+                break
+            continue
         u, v = ends(edges[edge])
-        if not _share_neighbour(adjacent, u, v):
+        if _share_neighbour(adjacent, u, v, words):
+            contradicted = _extend_cocycles(loops, adjacent, u, v, words, slot_words)
+            live -= _fill_loops(loops, contradicted, adjacent, u, v, edge, deaths)
+        else:
             a, b = _root(parent, u), _root(parent, v)
             events[count], deaths[edge] = edge, JOINS if a != b else OPEN
             count += 1
@@ -211,18 +240,8 @@ def _sweep(edges: Edges, adjacent: Bits, parent: Ints, loops: Loops, events: Int
                     return -1
                 _open_loop(loops, u, v, edge)
                 live += 1
-        elif live:
-            contradicted = _extend_cocycles(loops, adjacent, u, v)
-            if contradicted:
-                live -= _fill_loops(loops, contradicted, adjacent, u, v, edge, deaths)
-        elif edge % 256 == 0:
-            # With no loop alive and all points within two steps, every later edge lies in a triangle: nothing
-            # more can be born.
-            unsettled = _first_unsettled(adjacent, unsettled)
-            if unsettled == n:
-                break
-        adjacent[u, v >> _U(6)] |= _bit(v)
-        adjacent[v, u >> _U(6)] |= _bit(u)
+        _connect(adjacent, u, v)
+        edge += 1
     return count
 
 
@@ -233,7 +252,7 @@ def sweep(edges: Edges, n: int) -> tuple[bool, Ints, Ints]:
     Returns whether the loops fitted in LOOP_MEMORY; the positions in `edges` of those that join components or close
     loops; and, at those positions of the third array, JOINS, OPEN (never filled) or the edge that fills the loop.
     """
-    words = _GROUP * ((n - 1) // (64 * _GROUP) + 1)
+    words = WORDS * ((n - 1) // (64 * WORDS) + 1)
     events, deaths = np.empty(len(edges), np.int64), np.empty(len(edges), np.int64)
     most, slots, count = LOOP_MEMORY // (8 * n * words), 64, -1
     while count < 0:
