@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from tdalib.datasets.signal_files import SignalWarning as SignalWarning
     from tdalib.datasets.signal_files import read_signal as read_signal
     from tdalib.errors import InputError as InputError
+    from tdalib.methods.live import LiveFeatures as LiveFeatures
     from tdalib.methods.significance import loop_test as loop_test
     from tdalib.methods.subwindows import subwindow_features as subwindow_features
     from tdalib.methods.transformers import DelayEmbedding as DelayEmbedding
@@ -40,6 +41,7 @@ _HOMES = {
     "InputError": "errors",
     "Landscapes": "methods.transformers",
     "LevelPersistence": "methods.transformers",
+    "LiveFeatures": "methods.live",
     "RipsPersistence": "methods.transformers",
     "SignalWarning": "datasets.signal_files",
     "SubwindowFeatures": "methods.transformers",

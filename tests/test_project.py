@@ -18,6 +18,7 @@ MAY_IMPORT = {
     "signals": set(),
     "methods": {"topology", "signals"},
     "datasets": {"signals"},
+    "benchmarks": {"topology", "signals", "methods"},
     "evaluation": set(),
     "plots": {"evaluation", "signals", "topology"},
     "runner": {"evaluation", "datasets", "plots"},
@@ -53,7 +54,8 @@ def imported(path):
 
 @pytest.mark.parametrize("layer", MAY_IMPORT)
 def test_imports_run_one_way(layer):
-    banned = [f"tdalib.{other}" for other in MAY_IMPORT.keys() - MAY_IMPORT[layer] - {layer}] + ["gudhi"]
+    banned = [f"tdalib.{other}" for other in MAY_IMPORT.keys() - MAY_IMPORT[layer] - {layer}]
+    banned += ["gudhi"] * (layer != "benchmarks")
     if layer == "topology":
         banned += ["pandas", "matplotlib", "pathlib", "tdalib.cache", "tdalib.files"]
     for path in (ROOT / "tdalib" / layer).glob("*.py"):

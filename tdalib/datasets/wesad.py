@@ -77,23 +77,56 @@ def read_wesad_pickle(path: Path, *, chest: bool = True) -> list[Segment]:
     ]
 
 
-def _read_wristband(subject: str, folder: Path, times: pd.DataFrame) -> list[Segment]:
-    files = entries(folder)
-    source = files.get(f"{subject.lower()}_e4_data.zip") or files.get(f"{subject.lower()}_e4_data")
-    if source is None:
-        raise InputError(f"{folder} has neither {subject}.pkl nor {subject}_E4_Data.zip. Unpack WESAD again.")
+def read_wristband(source: str | Path) -> dict[str, Signal]:
+    """Return the four channels of any Empatica E4 export, a zip or a folder, named and prepared as WESAD's are."""
+    source = Path(source).expanduser()
+    if not source.exists():
+        raise InputError(f"There is no {source}. Name an Empatica E4 export: its zip, or the folder with BVP.csv.")
     channels = read_e4(source, list(WRIST_RATES))
     began = min(channel.start for channel in channels.values())
     if late := [name for name, channel in channels.items() if channel.start != began]:
         raise InputError(f"{source.name}: {late[0]}.csv starts later than the others. Use the files of one export.")
-    signals = {name: Signal(channel.values.mean(axis=1), channel.fs) for name, channel in channels.items()}
+    if odd := [name for name, channel in channels.items() if channel.fs != WRIST_RATES[name]]:
+        raise InputError(f"{source.name}: {odd[0]}.csv is not at an E4's {WRIST_RATES[odd[0]]} Hz. Resample it.")
+    return {f"wrist {name}": Signal(channel.values.mean(axis=1), channel.fs) for name, channel in channels.items()}
+
+
+def find_export(folder: Path, subject: str) -> tuple[Path, pd.DataFrame] | None:
+    """Return a person's E4 export and its rows of e4_segments.csv, if WESAD's folder has both."""
+    outer, inner = _listings(folder)
+    source, times = _export(inner[subject.lower()], subject), _times(outer, inner)
+    return (source, times[times["subject"] == subject.lower()]) if source and times is not None else None
+
+
+def _listings(folder: Path) -> tuple[dict[str, Path], dict[str, Path]]:
+    """The folder's entries, and those of the folder that the archive unpacks to inside it, or the same again."""
+    outer = entries(folder)
+    return outer, entries(outer["wesad"]) if "wesad" in outer and outer["wesad"].is_dir() else outer
+
+
+def _times(outer: dict[str, Path], inner: dict[str, Path]) -> pd.DataFrame | None:
+    if file := inner.get(SEGMENTS_FILE) or outer.get(SEGMENTS_FILE):
+        return read_segments(file, who="subject", what="condition", conditions=[*CONDITIONS, "meditation"])
+    return None
+
+
+def _export(home: Path, subject: str) -> Path | None:
+    files = entries(home)
+    return files.get(f"{subject.lower()}_e4_data.zip") or files.get(f"{subject.lower()}_e4_data")
+
+
+def _from_export(subject: str, folder: Path, times: pd.DataFrame) -> list[Segment]:
+    source = _export(folder, subject)
+    if source is None:
+        raise InputError(f"{folder} has neither {subject}.pkl nor {subject}_E4_Data.zip. Unpack WESAD again.")
+    signals = read_wristband(source)
     rows = times[(times["subject"] == subject.lower()) & times["condition"].isin(CONDITIONS)]
     return [
         Segment(
             subject,
             row.condition,
             {
-                f"wrist {name}": _cut(x, row.start_s, row.end_s, f"{source.name}/{name}.csv")
+                name: _cut(x, row.start_s, row.end_s, f"{source.name}/{name.removeprefix('wrist ')}.csv")
                 for name, x in signals.items()
             },
         )
@@ -110,8 +143,7 @@ def load_wesad(folder: str | Path, *, people: int | None = None, chest: bool = T
     folder = Path(folder)
     if not folder.is_dir():
         raise InputError(f"{folder} is not a folder. Pass the one that holds S2, S3 and so on.")
-    outer = entries(folder)
-    inner = entries(outer["wesad"]) if "wesad" in outer and outer["wesad"].is_dir() else outer  # as the archive unpacks
+    outer, inner = _listings(folder)
     homes = {name.upper(): path for name, path in inner.items() if re.fullmatch(r"s\d+", name) and path.is_dir()}
     if not homes:
         raise InputError(f"{folder} has no folders S2, S3 and so on. Unpack WESAD into it, or remove it to simulate.")
@@ -124,10 +156,9 @@ def load_wesad(folder: str | Path, *, people: int | None = None, chest: bool = T
         loaded = {
             name: read_wesad_pickle(path, chest=chest) for name, path in pickles.items() if path and name in chosen
         }
-    elif times_file := inner.get(SEGMENTS_FILE) or outer.get(SEGMENTS_FILE):
+    elif (times := _times(outer, inner)) is not None:
         source = SEGMENTS_FILE
-        times = read_segments(times_file, who="subject", what="condition", conditions=[*CONDITIONS, "meditation"])
-        loaded = {subject: _read_wristband(subject, homes[subject], times) for subject in chosen}
+        loaded = {subject: _from_export(subject, homes[subject], times) for subject in chosen}
     else:
         lacking = ", ".join(f"{subject}.pkl" for subject, path in pickles.items() if not path)
         raise InputError(

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from sklearn.base import BaseEstimator
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.dummy import DummyClassifier
-from sklearn.ensemble import AdaBoostClassifier, RandomForestClassifier
+from sklearn.ensemble import AdaBoostClassifier, HistGradientBoostingClassifier, RandomForestClassifier
 from sklearn.feature_selection import SelectorMixin
 from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.preprocessing import MinMaxScaler
@@ -62,16 +62,27 @@ class LDA(LinearDiscriminantAnalysis):
 def classifier(name: str, *, trees: int = 100, train_every: int = 1, seed: int = 0) -> Pipeline:
     """Return "SVC", "LDA", "RF" or "AB" with the thesis's settings, or "majority", which names the commonest class.
 
+    "GB" is gradient boosting, which the thesis proposes but does not try.
+
     The SVC's C is the thesis's 0.1 times train_every: each window kept then weighs as much as those it stands for,
     so that thinning the training set does not also strengthen the regularisation.
     """
     trees, seed = whole(trees, "trees"), whole(seed, "seed", least=0)
-    if one_of(name, "classifier", [*CLASSIFIERS, "majority"]) == "majority":
+    if one_of(name, "classifier", [*CLASSIFIERS, "GB", "majority"]) == "majority":
         return make_pipeline(DummyClassifier())
     models = {
         "SVC": SVC(kernel="linear", C=0.1 * whole(train_every, "train_every")),
         "LDA": LDA(),
         "RF": RandomForestClassifier(trees, max_depth=5, random_state=seed),
         "AB": AdaBoostClassifier(DecisionTreeClassifier(max_depth=5), n_estimators=trees, random_state=seed),
+        "GB": HistGradientBoostingClassifier(
+            max_iter=-(-trees // 2),
+            learning_rate=0.2,
+            max_depth=3,
+            max_features=0.1,
+            max_bins=16,
+            early_stopping=False,
+            random_state=seed,
+        ),
     }
     return make_pipeline(DropRedundant(), MinMaxScaler(), models[name])

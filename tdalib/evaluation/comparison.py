@@ -179,8 +179,8 @@ def compare(
                 guesses[name][:, test] = _nearest_means(points[train], labellings[:, train], points[test], len(classes))
 
     def scores_of(name: str) -> list[float]:
-        pairs = zip(labellings, guesses[name].astype(np.intp), strict=True)
-        return [_score(_recalls(truth, guess, people, len(classes))) for truth, guess in pairs]
+        pairs = zip(labellings, guesses[name].tolist(), strict=True)
+        return [_score(_recalls(truth, np.array(guess), people, len(classes))) for truth, guess in pairs]
 
     table = pd.DataFrame({name: scores_of(name) for name in sets})
     recalls = {name: _recalls(actual, guesses[name][0], people, len(classes)) for name in sets}

@@ -52,21 +52,27 @@ def _subjects(labels: pd.Series, least: int) -> tuple[Rows, pd.Index]:
     return codes, names
 
 
-def _thinned(labels: pd.Series, subjects: Rows, every: int) -> NDArray[np.bool_]:
-    """Every k-th row of each person's each class, so that no class is lost."""
+def thinned(labels: pd.Series, every: int) -> NDArray[np.bool_]:
+    """Return a mask of every k-th row of each person's each class, so that no class is lost."""
+    subjects, _ = _subjects(labels, least=1)
     return (labels.groupby([subjects, labels.to_numpy()]).cumcount() % whole(every, "train_every") == 0).to_numpy()
 
 
 def leave_one_subject_out(
-    features: pd.DataFrame, labels: pd.Series, model: BaseEstimator, *, train_every: int = 1
+    features: pd.DataFrame,
+    labels: pd.Series,
+    model: BaseEstimator,
+    *,
+    train_every: int = 1,
+    only: list[str] | None = None,
 ) -> pd.DataFrame:
     """Return "actual" and "predicted" for every row, each from a model that never saw that row's person.
 
-    Training uses every `train_every`-th row of the others; testing always uses every row.
+    Training uses every `train_every`-th row of the others; testing uses every row, of everyone or `only` of some.
     """
     subjects, names = _subjects(labels, least=2)
-    kept = _thinned(labels, subjects, train_every)
-    folds = ((np.flatnonzero(kept & (subjects != one)), np.flatnonzero(subjects == one)) for one in range(len(names)))
+    kept, tested = thinned(labels, train_every), range(len(names)) if only is None else names.get_indexer(only)
+    folds = ((np.flatnonzero(kept & (subjects != one)), np.flatnonzero(subjects == one)) for one in tested)
     return pd.concat(_predict_folds(features, labels, model, folds))
 
 
@@ -96,7 +102,7 @@ def accuracy_without_subject(
     """
     subjects, names = _subjects(labels, least=3)
     groups = min(whole(groups, "groups", least=3), len(names))
-    group, kept = subjects % groups, _thinned(labels, subjects, train_every)
+    group, kept = subjects % groups, thinned(labels, train_every)
     pairs = list(itertools.combinations(range(groups), 2))
     folds = ((np.flatnonzero(kept & ~np.isin(group, pair)), np.flatnonzero(np.isin(group, pair))) for pair in pairs)
     accuracy = np.full((groups, len(names)), np.nan)  # [group kept out of everything, person scored]

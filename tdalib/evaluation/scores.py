@@ -35,14 +35,14 @@ def interval(values: ArrayLike, *, within: tuple[float, float] = (0, 100)) -> tu
     return max(within[0], float(sample.mean() - margin)), min(within[1], float(sample.mean() + margin))
 
 
-def with_interval(values: ArrayLike, *, within: tuple[float, float] = (0, 100)) -> str:
+def with_interval(values: ArrayLike, *, within: tuple[float, float] = (0, 100), digits: int = 1) -> str:
     """Return the mean and its 95% interval as text.
 
     >>> with_interval([70, 75, 80])
     '75.0 (62.6 to 87.4)'
     """
     low, high = interval(values, within=within)
-    return f"{as_series(values).mean():.1f} ({low:.1f} to {high:.1f})"
+    return f"{as_series(values).mean():.{digits}f} ({low:.{digits}f} to {high:.{digits}f})"
 
 
 def paired_test(first: pd.Series, second: pd.Series) -> pd.Series:

@@ -91,7 +91,21 @@ def _subwindows_per_window(window_s: float, subwindow_s: float, shift_s: float) 
     return width
 
 
-def _require_length(n: int, fs: float, name: str, seconds: float) -> None:
+def _checked_shift(shift_s: float, fs: float) -> float:
+    if positive(shift_s, "shift_s") * fs < 1 - 1e-9:
+        raise InputError(f"shift_s={shift_s:g} is less than one sample. At {fs:g} Hz, use at least {1 / fs:g} s.")
+    return float(shift_s)
+
+
+def checked_settings(
+    *, fs: float, window_s: float, subwindow_s: float, shift_s: float
+) -> tuple[NDArray[np.int64], int]:
+    """Return the embeddings' dimensions and the subwindows in a window, or say why these settings cannot work."""
+    dims = np.array(list(embedding_dimensions(fs=fs, subwindow_s=subwindow_s).values()), np.int64)
+    return dims, _subwindows_per_window(window_s, subwindow_s, _checked_shift(shift_s, fs))
+
+
+def require_length(n: int, fs: float, name: str, seconds: float) -> None:
     if n < samples(seconds, fs):
         raise InputError(
             f"x is too short: it lasts {n / fs:g} s ({n} samples at {fs:g} Hz), less than {name}={seconds:g}. "
@@ -116,10 +130,10 @@ class Subwindows:
     def windows(self, window_s: float = 60) -> pd.DataFrame:
         """Return the mean and deviation (ddof=1) over the subwindows that lie inside each window."""
         width = _subwindows_per_window(window_s, self.subwindow_s, self.shift_s)
-        _require_length(self.n_samples, self.fs, "window_s", window_s)
+        require_length(self.n_samples, self.fs, "window_s", window_s)
         count = len(window_starts(self.n_samples, fs=self.fs, window_s=window_s, shift_s=self.shift_s))
         if len(self.summaries) < width:  # rounding can leave the last subwindow one sample short
-            _require_length(self.n_samples, self.fs, "window_s", window_s + 1 / self.fs)
+            require_length(self.n_samples, self.fs, "window_s", window_s + 1 / self.fs)
         features = np.hstack(rolling_mean_std(self.summaries.to_numpy(), width=width))[:count]
         return pd.DataFrame(features, index=_start_index(len(features), self.shift_s), columns=feature_names())
 
@@ -127,11 +141,9 @@ class Subwindows:
 def describe_subwindows(x: ArrayLike, *, fs: float, subwindow_s: float = 4, shift_s: float = 2) -> Subwindows:
     """Compute the persistence of every subwindow, on every core. Call .windows(window_s) on the result."""
     dims = embedding_dimensions(fs=fs, subwindow_s=subwindow_s)
-    fs, subwindow_s, shift_s = float(fs), float(subwindow_s), positive(shift_s, "shift_s")
-    if shift_s * fs < 1 - 1e-9:
-        raise InputError(f"shift_s={shift_s:g} is less than one sample. At {fs:g} Hz, use at least {1 / fs:g} s.")
+    fs, subwindow_s, shift_s = float(fs), float(subwindow_s), _checked_shift(shift_s, fs)
     values = as_series(x, fs=fs)
-    _require_length(len(values), fs, "subwindow_s", subwindow_s)
+    require_length(len(values), fs, "subwindow_s", subwindow_s)
     starts = window_starts(len(values), fs=fs, window_s=subwindow_s, shift_s=shift_s)
     summaries = segment_summaries(values, starts, samples(subwindow_s, fs), np.array(list(dims.values()), np.int64))
     table = pd.DataFrame(summaries.reshape(len(starts), -1), _start_index(len(starts), shift_s), _SUMMARY_COLUMNS)
@@ -151,9 +163,7 @@ def subwindow_features(
     >>> features.shape, features.columns[0]
     ((11, 140), 'upper_wasserstein_mean')
     """
-    # Refuse a bad window before the slow step, not after it.
-    embedding_dimensions(fs=fs, subwindow_s=subwindow_s)
-    _subwindows_per_window(window_s, subwindow_s, positive(shift_s, "shift_s"))
+    checked_settings(fs=fs, window_s=window_s, subwindow_s=subwindow_s, shift_s=shift_s)  # before the slow step
     values = as_series(x, fs=fs)
-    _require_length(len(values), fs, "window_s", window_s)
+    require_length(len(values), fs, "window_s", window_s)
     return describe_subwindows(values, fs=fs, subwindow_s=subwindow_s, shift_s=shift_s).windows(window_s)

@@ -1,0 +1,57 @@
+import numpy as np
+import pytest
+from scipy.integrate import solve_ivp
+
+import tdalib
+from tdalib.signals.delay import autocorrelation, mutual_information
+from tdalib.signals.dimension import false_neighbours
+from tdalib.signals.surrogates import phase_randomised, shuffled
+
+
+def test_autocorrelation_equals_the_direct_sum():
+    x = np.random.default_rng(0).normal(size=101) + 1e6
+    sums = np.correlate(x - x.mean(), x - x.mean(), "full")[100:151]
+    np.testing.assert_allclose(autocorrelation(x), sums / sums[0], atol=1e-8)
+
+
+@pytest.mark.parametrize("period", [20.3, 40.3, 97.1])
+def test_both_delays_are_a_quarter_of_a_noisy_tones_period(period):
+    x = np.sin(2 * np.pi * np.arange(6000) / period) + np.random.default_rng(0).normal(0, 0.2, 6000)
+    assert tdalib.delay_by_autocorrelation(x) == pytest.approx(period / 4, abs=1)
+    assert tdalib.delay_by_mutual_information(x) == pytest.approx(period / 4, rel=0.2)
+
+
+def test_independent_samples_tell_nothing_of_each_other():
+    x = np.random.default_rng(0).normal(size=5000)
+    assert mutual_information(x)[1:].max() < 0.02 * mutual_information(x)[0]
+    assert tdalib.delay_by_mutual_information(x) == tdalib.delay_by_autocorrelation(x) == 1
+
+
+def test_false_neighbours_give_the_known_dimensions_of_henon_and_lorenz():
+    henon = [0.1, 0.1]
+    for _ in range(3000):
+        henon.append(1 - 1.4 * henon[-1] ** 2 + 0.3 * henon[-2])
+    assert tdalib.dimension_by_false_neighbours(henon[100:], delay=1, max_dim=5) == 2
+
+    def flow(_, p):
+        return 10 * (p[1] - p[0]), p[0] * (28 - p[2]) - p[1], p[0] * p[1] - 8 / 3 * p[2]
+
+    lorenz = solve_ivp(flow, (0, 90), (1, 1, 1), t_eval=np.arange(10, 90, 0.02), rtol=1e-6).y[0]
+    assert tdalib.dimension_by_false_neighbours(lorenz, delay=5, max_dim=6) == 3
+    assert false_neighbours(np.random.default_rng(0).normal(size=2000), delay=1).min() > 0.1
+
+
+@pytest.mark.parametrize("n", [64, 65])
+def test_surrogates_keep_what_they_should_and_nothing_else(n):
+    x = np.random.default_rng(0).normal(size=n).cumsum()
+    assert sorted(shuffled(x)) == sorted(x) and not np.array_equal(shuffled(x), x)
+    np.testing.assert_allclose(np.abs(np.fft.rfft(phase_randomised(x))), np.abs(np.fft.rfft(x)))
+    assert not np.allclose(phase_randomised(x, seed=1), phase_randomised(x, seed=2))
+
+
+@pytest.mark.parametrize(
+    "rule", [tdalib.delay_by_autocorrelation, tdalib.delay_by_mutual_information, tdalib.loop_test]
+)
+def test_a_constant_is_refused(rule):
+    with pytest.raises(tdalib.InputError, match="constant"):
+        rule(np.ones(100))
