@@ -84,7 +84,8 @@ def decimal_mark(column: Sequence[str], others: Iterable[str], separator: str) -
     if like_thousands and len(marked) >= 5 and (commas or separator in (";", "\t")):
         return "." if commas else ","
     if separator == ";":
-        return "," if commas else UNSURE if like_thousands or not marked else "."
+        mostly_whole = sum(cell.lstrip("+-").isdigit() for cell in column) >= len(marked)
+        return "," if commas else UNSURE if like_thousands or mostly_whole or not marked else "."
     return None
 
 

@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 from tdalib.datasets.cells import decimal_mark, is_missing, number, numbers
 from tdalib.datasets.clock import DAY_S, Clock, fields_of
 from tdalib.datasets.names import plain_name
-from tdalib.datasets.sheets import is_comment, is_summary, reading
-from tdalib.datasets.text import decode, find_separator, split_rows
+from tdalib.datasets.sheets import is_comment, is_summary, open_sheets
+from tdalib.datasets.text import tidy
 from tdalib.datasets.timing import evenly_spaced, undo_clock_change
 from tdalib.errors import InputError
 from tdalib.signals.cohort import Cohort
@@ -48,12 +48,13 @@ def minute_of_day(cell: str, where: str, line: int) -> float:
 
 def _read_lines(path: Path, by_column: bool) -> tuple[list[list[str]], list[list[int]], str]:
     """Return the lines of cells, the line number in the file of each cell, and the separator."""
-    with reading(str(path)):
-        if path.stat().st_size > MAX_BYTES:
-            raise InputError(f"{path.name} is past the limit of {MAX_BYTES >> 20} MB. Give each person a file instead.")
-        text = decode(path.read_bytes(), path.name)
-    separator = find_separator(text)
-    rows = [row for row in split_rows(text, path.name, separator) if not is_comment(row[1])]
+    sheets = open_sheets(path, max_bytes=MAX_BYTES)
+    sheet = max(sheets, key=lambda sheet: sum(len(cells) for _, cells in sheet.head), default=None)  # not one of notes
+    tidied = ((line, [tidy(cell) for cell in cells]) for line, cells in (sheet.rows(1) if sheet else ()))
+    rows, separator = (
+        [row for row in tidied if any(row[1]) and not is_comment(row[1])],
+        sheet.separator if sheet else "",
+    )
     # Titles and footnotes have a single cell of words.
     for end in (0, -1):
         while rows and ((end and is_summary(rows[end][1])) or _is_remark(rows[end][1])):
@@ -69,12 +70,21 @@ def _read_lines(path: Path, by_column: bool) -> tuple[list[list[str]], list[list
         grid.pop()
     places = [line for line, _ in rows]
     if by_column:
-        return [line for line in grid if any(line)], [places] * len(grid), separator
+        lines = [line for line in grid if any(line) and not _is_remarks(line)] or grid
+        clocks = [line for line in lines if line[0] and _HEADING.fullmatch(plain_name(line[0]))][:1]
+        return clocks + [line for line in lines if [line] != clocks], [places] * len(grid), separator
     return [list(row) for row in zip(*grid, strict=True)], [[line] * len(grid) for line in places], separator
 
 
 def _is_word(cell: str) -> bool:
     return not is_missing(cell) and number(cell, ".") is None
+
+
+def _is_remarks(column: list[str]) -> bool:
+    """Whether a column has words where the counts would be, and no number or time."""
+    return any(map(_is_word, column[2:])) and all(
+        not cell or (_is_word(cell) and not fields_of(cell)) for cell in column
+    )
 
 
 def _is_remark(cells: list[str]) -> bool:
@@ -87,7 +97,12 @@ def _is_remark(cells: list[str]) -> bool:
 def _field_names(heading: list[str] | None, lines: list[list[str]], name: str) -> list[str]:
     """The names of the cells before the counts: from the heading, or else a name and perhaps a group."""
     if heading:
-        named = [plain_name(cell) for cell in itertools.takewhile(lambda cell: not re.search(r"\d", cell), heading[1:])]
+
+        def is_field(at: int) -> bool:  # a spoilt first minute is none, and must not shift the counts
+            cell = heading[at]
+            return not re.search(r"\d", cell) and (_is_word(cell) or all(_is_word(line[at]) for line in lines))
+
+        named = [plain_name(heading[at]) for at in itertools.takewhile(is_field, range(1, len(heading)))]
         named = ["group" if field in _GROUP else field for field in named]
         if named[:1] == [""] and all(_is_word(line[1]) for line in lines):
             named[0] = "group"

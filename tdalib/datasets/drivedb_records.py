@@ -6,7 +6,9 @@ A channel with several samples a frame is averaged over the frame, so both forms
 import difflib
 import gzip
 import io
+import itertools
 import re
+import unicodedata
 import zlib
 from pathlib import Path
 
@@ -24,15 +26,19 @@ MAX_CSV_BYTES = 2**28  # the longest drive takes 8 MB
 _KNOWN = {name.lower().replace(" ", ""): name for name in (*CHANNELS, MARKER)}
 
 
+def _channel(label: str) -> str | None:
+    """Match a label to a channel without regard to case, spaces, units or a slip in a long name."""
+    letters = re.sub(r"[(\[].*|[^a-z]", "", unicodedata.normalize("NFKC", label).lower())
+    return next((_KNOWN[match] for match in difflib.get_close_matches(letters, _KNOWN, n=1, cutoff=0.8)), None)
+
+
 def _named(labels: list[str], columns: np.ndarray, fs: float, file: str) -> dict[str, Signal]:
-    """Match labels to channels without regard to case, spaces, units or a slip in a long name."""
     channels = {}
-    for label, values in zip(labels, columns.T, strict=True):
-        letters = re.sub(r"[(\[].*|[^a-z]", "", label.lower())
-        for match in difflib.get_close_matches(letters, _KNOWN, n=1, cutoff=0.8):
-            if _KNOWN[match] in channels:
-                raise InputError(f"{file} has two channels called {_KNOWN[match]}. Rename or remove one.")
-            channels[_KNOWN[match]] = Signal(np.array(values, dtype=np.float64), fs)
+    for name, values in zip(map(_channel, labels), columns.T, strict=True):
+        if name in channels:
+            raise InputError(f"{file} has two channels called {name}. Rename or remove one.")
+        if name:
+            channels[name] = Signal(np.array(values, dtype=np.float64), fs)
     return channels
 
 
@@ -76,15 +82,16 @@ def _text(path: Path) -> str:
     return decode(raw, path.name)
 
 
-def _cell_by_cell(text: str, header_line: int, width: int, file: str, separator: str) -> np.ndarray:
+def _cell_by_cell(text: str, header_line: int, needed: list[bool], file: str, separator: str) -> np.ndarray:
     rows: list[list[float]] = []
+    width = len(needed)
     for line, cells in split_rows(text, file, separator):
         row = [parse_number(cell, decimal_comma=separator != ",") for cell in cells[:width]]
         if line <= header_line or (not rows and np.isnan(row).all()):  # titles, the header and a row of units
             continue
         if len(cells) < width or any(cells[width:]):
             raise InputError(f"{file}, line {line} has {len(cells)} cells, not {width}. It may be truncated.")
-        for cell, value in zip(cells, row, strict=False):
+        for cell, value in itertools.compress(zip(cells, row, strict=False), needed):
             if np.isnan(value) and cell.lower() not in ("", "-", "nan", "na", "n/a", "#n/a", "null"):
                 raise InputError(f'{file}, line {line}: "{cell}" is not a number. Correct it, or leave the cell empty.')
         rows.append(row)
@@ -109,7 +116,8 @@ def read_csv(path: Path) -> dict[str, Signal]:
     except ValueError:
         table = np.empty((0, 0))
     if table.shape[1] != len(labels) or np.isnan(table).any():
-        table = _cell_by_cell(text, header_line, len(labels), path.name, separator)
+        needed = [at == clocks[0] or _channel(label) is not None for at, label in enumerate(labels)]
+        table = _cell_by_cell(text, header_line, needed, path.name, separator)
 
     times = table[:, clocks[0]]
     if len(times) < 2 or not (np.diff(times) > 0).all():

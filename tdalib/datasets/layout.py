@@ -86,6 +86,8 @@ def _first_data_row(rows: list[Row], data_columns: list[int]) -> int:
         if len(found) == 1 and found == ["text"] and position:  # a spoilt first value is no header
             spoilt = re.fullmatch(r"\D*\s-?\d+[.,]\d+|-?\d+[.,]\d+\D+", cells[data_columns[0]])
             return bool(spoilt) and not _RATE.search(cells[data_columns[0]]) and not is_comment(rows[position - 1][1])
+        if position and found[1:] and set(found[1:]) == {"number"} and set(kinds(rows[position - 1][1])) == {"text"}:
+            return True  # under a header, a spoilt first cell does not make another
         return found[0] in ("number", "time") or ("text" not in found and bool({"number", "time"} & set(found)))
 
     start, strays = len(rows), 0

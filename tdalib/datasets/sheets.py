@@ -82,7 +82,7 @@ class Sheet(ABC):
 def _choose_separator(text: str) -> str:
     """As find_separator(), but it also knows spaces, and a single column with decimal commas."""
     separator = find_separator(text)
-    lines = [line.strip() for line in text[:100_000].split("\n")[:200] if line.strip() and not is_comment([line])]
+    lines = [line.strip(" \r") for line in text[:100_000].split("\n")[:200] if line.strip() and not is_comment([line])]
     body = lines[len(lines) // 2 :]
 
     def most(pattern: str) -> bool:

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from pathlib import Path
 
 import pandas as pd
@@ -41,7 +42,8 @@ def _from_text(text: str, name: str) -> list[Row]:
         filled = [cell for cell in cells if cell]
         numbers = [parse_number(cell, decimal_comma=separator != ",") for cell in filled]
         # Titles and headers have no number. Audacity gives a label's frequencies on a line of their own.
-        if filled[0] == "\\" or filled[0].startswith("#") or (not rows and all(map(math.isnan, numbers))):
+        remark = filled[0].startswith("#") and not re.fullmatch(r"#[A-Z/0]+[!?]?", filled[0])  # but not #DIV/0!
+        if filled[0] == "\\" or remark or (not rows and all(map(math.isnan, numbers))):
             continue
         if len(filled) == 4 and (numbers[2], numbers[3]) in _ICBHI:
             kind = _ICBHI[int(numbers[2]), int(numbers[3])]

@@ -94,7 +94,7 @@ def test_unclear_tables_are_refused(tmp_path, text, options, message):
 
 def test_a_table_past_the_limit_is_refused_unread(tmp_path, monkeypatch):
     monkeypatch.setattr(cohort_table, "MAX_BYTES", 10)
-    with pytest.raises(InputError, match="past the limit"):
+    with pytest.raises(InputError, match="the limit"):
         load_cohort(written(tmp_path, ROWS[0]), layout="rows")
 
 
@@ -145,3 +145,23 @@ def test_the_stand_in_has_days_nights_bouts_and_non_wear():
     assert (hours.reshape(10, -1, 5).min(axis=2) > 1000).any(axis=1).sum() >= 8
     assert_signals(simulate_cohort({"a": 6, "b": 4}), cohort.signals)
     assert len(set(simulate_cohort({"a": 6}, wrist=True).starts)) > 1
+
+
+def test_a_workbook_with_its_minutes_last_and_a_column_of_remarks(tmp_path):
+    columns = {"ann": ["failure", 5, 0, 7], "Remarks": ["", "checked", "", "ok"], "bob": ["success", 1, 2, 3]}
+    pd.DataFrame(columns | {"minute": ["group", 0, 1, 2]}).to_excel(tmp_path / "cohort.xlsx", index=False)
+    cohort = load_cohort(tmp_path / "cohort.xlsx", layout="columns")
+    assert (cohort.names, cohort.groups) == (["ann", "bob"], ["failure", "success"])
+    assert_signals(cohort, [[5, 0, 7], [1, 2, 3]])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("person;group;0;1;2\nann;failure;5;0;1.200\nbob;success;1;2;3\n", "thousands mark"),
+        ("person,group,n/a,1,2\nann,failure,5,0,7\nbob,success,1,2,3\n", "no minute"),
+    ],
+)
+def test_counts_are_not_guessed_or_shifted(tmp_path, text, message):
+    with pytest.raises(InputError, match=message):
+        load_cohort(written(tmp_path, text), layout="rows")

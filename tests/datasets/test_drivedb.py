@@ -78,6 +78,12 @@ def test_a_spreadsheets_csv(tmp_path):
     np.testing.assert_array_equal(read_record(path)["marker"].values, expected)
 
 
+def test_full_width_brackets_and_a_column_of_remarks(tmp_path):
+    path = write_csv(tmp_path)
+    pd.read_csv(path).rename(columns={"HR(bpm)": "HR（bpm）"}).assign(Remarks="checked").to_csv(path, index=False)
+    assert list(read_record(path)) == ["hand GSR", "HR", "marker"]
+
+
 def test_markers():
     assert [stage[1] for stage in find_stages(Signal(marker([15, *PRESSES]), 2))] == PRESSES[:-1]
     for presses in (

@@ -104,3 +104,9 @@ def test_the_real_sets_load(real_data):
     assert {"Normal", "Wheeze"} <= set(cut_events(recordings)[0]["kind"])
     if folder := find_icbhi(data):
         assert all(len(recording.events) for recording in load_icbhi(folder, patients=2))
+
+
+def test_a_spreadsheets_error_is_no_comment(tmp_path):
+    (tmp_path / "labels.txt").write_text("#DIV/0!\t3.25\t0\t1\n3.25\t6.6\t0\t0\n")
+    with pytest.raises(InputError, match="line 1"):
+        read_labels(tmp_path / "labels.txt")

@@ -409,3 +409,9 @@ def test_real_files(real_data):
         np.testing.assert_allclose(as_text.values, breath.values.reshape(-1, 2).mean(axis=1), atol=0.011)
         assert read_signal(real_data("drivedb") / "drive05.csv.gz", column="hand GSR").fs == 15.5
         assert read_signal(real_data("wesad") / "S2" / "S2_E4_Data.zip", column="EDA").fs == 4
+
+
+def test_a_spoilt_first_time_is_named_and_not_taken_for_a_header(read):
+    rows = [["about 0.0", *ROWS[0][1:]], *ROWS[1:]]
+    with pytest.raises(InputError, match=r'line 2: "about 0\.0" is not a number'):
+        read(table(rows), column=1)
