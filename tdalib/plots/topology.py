@@ -39,6 +39,7 @@ def plot_diagram(ax: Axes, diagrams: Diagrams, *, unit: str = "", legend: bool =
     ax.set(xlim=limits, ylim=limits, aspect="equal", xlabel=f"birth{suffix}", ylabel=f"death{suffix}")
     ax.xaxis.set_major_locator(MaxNLocator(4))
     ax.yaxis.set_major_locator(MaxNLocator(4))
+    ax.ticklabel_format(scilimits=(-2, 5))  # long labels would run into each other
     if legend and len(diagrams) > 1:
         ax.legend(loc="lower right", handletextpad=0, borderaxespad=0.1)
 
@@ -70,6 +71,7 @@ def plot_cloud(ax: Axes, cloud: Floats, *, colour: str = BLUE, joined: bool = Tr
     ax.set_aspect("equal", adjustable="datalim")
     ax.xaxis.set_major_locator(MaxNLocator(4))
     ax.yaxis.set_major_locator(MaxNLocator(4))
+    ax.ticklabel_format(scilimits=(-2, 5))  # long labels would run into each other
 
 
 def plot_summary_curves(

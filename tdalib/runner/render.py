@@ -29,6 +29,10 @@ class _Renderer(IPythonRenderer):
     def block_math(self, body: str) -> str:
         return _mathml(body, "block")
 
+    def heading(self, text: str, level: int, **_: Any) -> str:
+        anchor = unescape(re.sub("<[^>]+>", "", text)).replace(" ", "-")  # as Jupyter names it
+        return f'<h{level} id="{escape(anchor)}">{text}</h{level}>\n'
+
     def link(self, text: str, url: str, title: str | None = None) -> str:
         if url.startswith("../"):  # a file of the repository, which the site does not carry
             return text
@@ -36,7 +40,7 @@ class _Renderer(IPythonRenderer):
 
 
 def _markdown(source: str) -> str:
-    return str(MarkdownWithMath(renderer=_Renderer(escape=False, exclude_anchor_links=True)).render(source))
+    return str(MarkdownWithMath(renderer=_Renderer(escape=False)).render(source))
 
 
 def _output(output: dict[str, Any]) -> str:
@@ -62,7 +66,11 @@ def render(notebook: Notebook) -> tuple[str, dict[str, str]]:
         elif cell["cell_type"] == "code":
             code = highlight(cell["source"], PythonLexer(), HtmlFormatter())
             number = cell.get("execution_count") or "not run"
-            parts.append(f'<details class="code" open><summary>Code [{number}]</summary>{code}</details>')
+            only_imports = cell["source"].startswith(("import ", "from ")) and not cell["outputs"]
+            start = (
+                '<details class="code"><summary>Imports' if only_imports else '<details class="code" open><summary>Code'
+            )
+            parts.append(f"{start} [{number}]</summary>{code}</details>")
             parts += [f'<div class="output">{_output(output)}</div>' for output in cell["outputs"]]
     body = "\n".join(parts)
     headings = re.findall(r'<h2 id="([^"]*)">(.*?)</h2>', body)

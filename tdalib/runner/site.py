@@ -3,8 +3,8 @@
 `python -m tdalib.runner.site FOLDER` builds it from the committed notebooks, without running them.
 """
 
+import argparse
 import re
-import sys
 from collections.abc import Mapping, Sequence
 from html import escape
 from pathlib import Path
@@ -88,4 +88,6 @@ def write_site(out: Path, executed: Sequence[Path], errors: Mapping[str, str]) -
 
 
 if __name__ == "__main__":
-    write_site(Path(sys.argv[1]), notebooks.select(NOTEBOOKS, []), {})
+    command = argparse.ArgumentParser(description="Build the site from the committed notebooks, without running them.")
+    command.add_argument("folder", type=Path)
+    write_site(command.parse_args().folder, notebooks.select(NOTEBOOKS, []), {})

@@ -1,12 +1,12 @@
 """Bars that point back to the data: the samples and the edges at which each is born and dies."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tdalib.errors import InputError, as_numbers, as_series, require_finite
+from tdalib.topology.cloud_distances import cloud_distances
 from tdalib.topology.edges import sorted_edges
 from tdalib.topology.levelsets import level_bars
 from tdalib.topology.rips import KERNEL_POINTS
@@ -55,8 +55,6 @@ def loop_origins(cloud: ArrayLike) -> Origins:
     >>> loops.diagram.tolist(), loops.births.tolist(), loops.deaths.tolist()
     ([[4.5, 5.0]], [[0, 3]], [[0, 2]])
     """
-    from scipy.spatial.distance import pdist, squareform
-
     points = as_numbers(cloud, "cloud")
     if points.ndim != 2 or points.size == 0:
         raise InputError(
@@ -69,9 +67,8 @@ def loop_origins(cloud: ArrayLike) -> Origins:
     if len(points) > KERNEL_POINTS:
         raise too_large
     require_finite(points, "cloud")
-    distances = squareform(pdist(points))
-    unit = math.ldexp(1.0, math.frexp(distances.max())[1])  # as in rips()
-    edges = sorted_edges((distances / unit).astype(np.float32))
+    distances, unit = cloud_distances(points)
+    edges = sorted_edges(distances)
     fits, events, fates = sweep(edges, len(points))
     if not fits:
         raise too_large

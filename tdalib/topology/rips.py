@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tdalib.errors import InputError, as_numbers, require_finite, whole
+from tdalib.topology.cloud_distances import cloud_distances
 from tdalib.topology.edges import sorted_edges
 from tdalib.topology.jit import kernel
 from tdalib.topology.sweep import JOINS, sweep
@@ -15,6 +16,7 @@ Floats = NDArray[np.float64]
 
 KERNEL_POINTS = 2000  # larger clouds go to ripser
 MAX_POINTS = {0: 5000, 1: 5000, 2: 500, 3: 120}  # by maxdim; beyond these, ripser can exhaust the memory
+_FOREVER = np.array([[0, np.inf]])
 
 
 @kernel
@@ -55,7 +57,8 @@ def _as_matrix(x: ArrayLike, maxdim: int) -> Floats:
     return values
 
 
-def _checked_distances(matrix: Floats) -> Floats:
+def _checked_distances(matrix: Floats) -> tuple[NDArray[np.float32], float]:
+    """Return what cloud_distances() does, from a matrix."""
     if matrix.shape[0] != matrix.shape[1]:
         raise InputError(
             f"A precomputed distance matrix must be square, but x has shape {matrix.shape}. "
@@ -68,13 +71,15 @@ def _checked_distances(matrix: Floats) -> Floats:
         raise InputError("x has distances from a point to itself that are not zero. Use np.fill_diagonal(x, 0).")
     if np.abs(matrix - matrix.T).max() > rounding:
         raise InputError("x is not symmetric, as distances are. Use (x + x.T) / 2 or np.maximum(x, x.T).")
-    upper = np.triu(matrix, 1)
-    return np.abs(upper + upper.T)  # -0.0 would sort last
+    unit = math.ldexp(1.0, math.frexp(matrix.max())[1])
+    return np.abs(matrix / unit).astype(np.float32, order="C"), unit  # -0.0 would sort last
 
 
 def _by_ripser(distances: NDArray[np.float32], unit: float, maxdim: int) -> list[Floats]:
     from ripser import ripser
 
+    distances = np.triu(distances, 1)
+    distances += distances.T
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # it guesses at mistakes from the matrix's shape
         return [diagram * unit for diagram in ripser(distances, maxdim=maxdim, distance_matrix=True)["dgms"]]
@@ -95,19 +100,9 @@ def rips(x: ArrayLike, *, maxdim: int = 1, precomputed: bool = False) -> list[Fl
     if maxdim not in MAX_POINTS:
         raise InputError(f"maxdim can be at most {max(MAX_POINTS)}, not {maxdim}. Use ripser for higher dimensions.")
     matrix = _as_matrix(x, maxdim)
-    if precomputed:
-        distances = _checked_distances(matrix)
-    else:
-        from scipy.spatial.distance import pdist, squareform
-
-        distances = squareform(pdist(matrix))
-    # Dividing by a power of two loses no digit, and brings any unit of measurement into float32's range.
-    unit = math.ldexp(1.0, math.frexp(distances.max())[1])
-    rounded = (distances / unit).astype(np.float32)
-    del distances
-
+    rounded, unit = _checked_distances(matrix) if precomputed else cloud_distances(matrix)
     if maxdim == 1 and len(rounded) <= KERNEL_POINTS:
         fits, h0, h1 = flag_bars(rounded, unit)
         if fits:
-            return [np.vstack([h0, [0, np.inf]]), h1[::-1].copy()]
+            return [np.concatenate((h0, _FOREVER)), h1[::-1].copy()]
     return _by_ripser(rounded, unit, maxdim)

@@ -24,7 +24,7 @@ def _summarise_segments(x: Floats, starts: Ints, length: int, dims: Ints, out: F
         spread = 0.0
         for t in range(length):
             spread = max(spread, abs(segment[t] - segment[0]))
-        unit = math.ldexp(1.0, math.frexp(spread)[1])  # as in rips()
+        unit = math.ldexp(1.0, math.frexp(spread)[1])  # as in cloud_distances()
         for t in range(length):
             negated[t], scaled[t] = -segment[t], segment[t] / unit if spread else 0.0
         summarise_into(level_bars(negated), out[i, 0])
