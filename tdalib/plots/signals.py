@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from tdalib.plots.style import BLACK, CONDITIONS
+from tdalib.plots.style import BLACK, CONDITIONS, GREY, PURPLE
 from tdalib.signals.recording import Segment, Signal
+
+Stages = Sequence[tuple[str, float, float]]  # condition, start_s, end_s
 
 
 def plot_segments(axes: Sequence[Axes], segments: Sequence[Segment], *, units: Mapping[str, str]) -> None:
@@ -42,12 +44,31 @@ def plot_correlations(ax: Axes, table: pd.DataFrame) -> None:
     ax.figure.colorbar(image, ax=ax, label="Pearson correlation", shrink=0.8)
 
 
-def plot_stages(ax: Axes, marker: Signal, stages: Sequence[tuple[str, float, float]]) -> None:
-    """Draw a marker channel over its stages, each a (condition, start_s, end_s) shaded in the condition's colour."""
+def _shade(ax: Axes, stages: Stages) -> None:
     seen = set()
     for condition, start_s, end_s in stages:
         label = None if condition in seen else condition
-        ax.axvspan(start_s / 60, end_s / 60, color=CONDITIONS[condition], alpha=0.35, lw=0, label=label)
+        ax.axvspan(start_s / 60, end_s / 60, color=CONDITIONS.get(condition, PURPLE), alpha=0.35, lw=0, label=label)
         seen.add(condition)
+
+
+def plot_stages(ax: Axes, marker: Signal, stages: Stages) -> None:
+    """Draw a marker channel over its stages."""
+    _shade(ax, stages)
     ax.plot(marker.times / 60, marker.values, color=BLACK, lw=0.8)
     ax.set(xlim=(0, marker.duration_s / 60), xlabel="time (min)", ylabel="marker (mV)")
+
+
+def plot_votes(
+    axes: Sequence[Axes], skin: Signal, votes: pd.Series, stages: Stages, *, calibrating_s: tuple[float, float]
+) -> None:
+    """Draw skin conductance above a model's votes, which are indexed by seconds, from the calibration on."""
+    (top, ax), (start, end) = axes, np.divide(calibrating_s, 60)
+    shown = skin.times / 60 >= start
+    top.plot(skin.times[shown] / 60, skin.values[shown], color=BLACK, lw=0.8)
+    top.set_ylabel("skin (µS)")
+    _shade(ax, stages)
+    ax.axvspan(start, end, fill=False, hatch="//", color=GREY, lw=0, label="calibrating")
+    ax.axhline(0.5, color=GREY, ls="--", lw=1)
+    ax.plot(votes.index / 60, votes, color=BLACK, lw=1)
+    ax.set(xlabel="time at the window's end (min)", ylabel="vote for stress", ylim=(0, 1))
