@@ -65,7 +65,7 @@ def _shown_mark(cells: Iterable[str]) -> str | None:
     """The decimal mark of the first numbers that can be read in one way only; UNSURE if they disagree."""
     fitting = (
         [mark for mark, spelling in _SPELLINGS.items() if spelling.fullmatch(cell)]
-        for cell in map(_plain, cells)
+        for cell in map(_plain, itertools.filterfalse(str.isdigit, cells))  # whole numbers show nothing
         if any(map(str.isdigit, cell))
     )
     shown = set(itertools.islice((marks[0] for marks in fitting if len(marks) == 1), 50))

@@ -18,6 +18,7 @@ HEADLINES = {
     "wesad.wrist.binary": "Stress from a wristband, two classes (%)",
     "drivedb.resp.ternary": "Driving from breathing, three classes (%)",
     "drivedb.resp.binary": "Driving from breathing, two classes (%)",
+    "beyond.wesad.ternary": "Wristband, three classes, with more features and calibrated (%)",
 }
 
 

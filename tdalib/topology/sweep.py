@@ -32,7 +32,7 @@ class Loops(NamedTuple):
     """The live loops, each in a slot."""
 
     cocycle: Bits  # (slots, n, words): the edges of each cocycle
-    touching: Bits  # (n, slots / 64): the slots whose cocycle may have an edge at each vertex
+    touching: Bits  # (slots / 64, n): the slots whose cocycle may have an edge at each vertex
     used: Bits  # (slots / 64): the slots that hold a loop
     born: Ints  # (slots): the edge that closed each loop
     contradicted: Ints  # (slots): scratch, the loops whose triangles disagree
@@ -88,8 +88,8 @@ def _include(loops: Loops, slot: np.uint64, u: np.uint64, v: np.uint64) -> None:
     """Add the edge uv to a cocycle."""
     loops.cocycle[slot, u, v >> _U(6)] |= _bit(v)
     loops.cocycle[slot, v, u >> _U(6)] |= _bit(u)
-    loops.touching[u, slot >> _U(6)] |= _bit(slot)
-    loops.touching[v, slot >> _U(6)] |= _bit(slot)
+    loops.touching[slot >> _U(6), u] |= _bit(slot)
+    loops.touching[slot >> _U(6), v] |= _bit(slot)
 
 
 @step
@@ -97,7 +97,7 @@ def _extend_cocycles(loops: Loops, adjacent: Bits, u: np.uint64, v: np.uint64, w
     """Put uv into each cocycle whose triangles all want it. List those where they disagree, and return how many."""
     count = 0
     for word in range(slot_words):
-        nearby = loops.touching[u, word] | loops.touching[v, word]
+        nearby = loops.touching[word, u] | loops.touching[word, v]
         while nearby:
             slot = _U(64 * word + lowest_bit(nearby))
             nearby &= nearby - _U(1)
@@ -136,9 +136,9 @@ def _first_odd_triangle(odd: Bits) -> int:
 
 @step
 def _add_cocycle(loops: Loops, source: int, target: int) -> None:
-    for vertex in range(len(loops.touching)):
-        if loops.touching[vertex, source >> 6] & _bit(source):
-            loops.touching[vertex, target >> 6] |= _bit(target)
+    for vertex in range(loops.touching.shape[1]):
+        if loops.touching[source >> 6, vertex] & _bit(source):
+            loops.touching[target >> 6, vertex] |= _bit(target)
             for w in range(loops.odd.shape[1]):
                 loops.cocycle[target, vertex, w] ^= loops.cocycle[source, vertex, w]
     for w in range(loops.odd.shape[1]):
@@ -181,8 +181,9 @@ def _fill_loops(loops: Loops, count: int, adjacent: Bits, u: np.uint64, v: np.ui
         for older in loops.contradicted[: waiting - 1]:
             if loops.odd[older, triangle >> 6] & _bit(triangle):
                 _add_cocycle(loops, slot, older)
-        for vertex in range(len(adjacent)):
-            loops.touching[vertex, slot >> 6] &= ~_bit(slot)
+        touching = loops.touching[slot >> 6]
+        for vertex in range(len(touching)):
+            touching[vertex] &= ~_bit(slot)
         loops.used[slot >> 6] &= ~_bit(slot)
         deaths[loops.born[slot]] = edge
         died += 1
@@ -209,13 +210,18 @@ def _sweep(edges: Edges, adjacent: Bits, parent: Ints, loops: Loops, events: Int
 
     Returns the number of events, or -1 if the loops outnumber the slots.
     """
-    (n, words), slot_words = adjacent.shape, len(loops.used)
+    n, words = adjacent.shape
     count = live = unsettled = edge = 0
     while edge < len(edges):
-        stop = min(edge + 256, len(edges))
+        stop = min(edge + 512, len(edges))
+        slot_words = len(loops.used)
+        while slot_words > 1 and not loops.used[slot_words - 1]:
+            slot_words -= 1
         # Nearly every edge is quiet. With the usual sizes given as constants, its inner loops compile away.
         if (words, slot_words) == (WORDS, 1):
             edge += _add_quiet_edges(edges[edge:stop], adjacent, loops, WORDS, 1)
+        elif (words, slot_words) == (2 * WORDS, 1):
+            edge += _add_quiet_edges(edges[edge:stop], adjacent, loops, 2 * WORDS, 1)
         else:
             edge += _add_quiet_edges(edges[edge:stop], adjacent, loops, words, slot_words)
         if edge == stop:
@@ -254,11 +260,12 @@ def sweep(edges: Edges, n: int) -> tuple[bool, Ints, Ints]:
     """
     words = WORDS * ((n - 1) // (64 * WORDS) + 1)
     events, deaths = np.empty(len(edges), np.int64), np.empty(len(edges), np.int64)
-    most, slots, count = LOOP_MEMORY // (8 * n * words), 64, -1
+    most, count = LOOP_MEMORY // (8 * n * words), -1
+    slots = min(most, 64 if n <= 256 else 256)  # too few cost a new start
     while count < 0:
         loops = Loops(
             np.empty((slots, n, words), np.uint64),
-            np.zeros((n, (slots + 63) // 64), np.uint64),
+            np.zeros(((slots + 63) // 64, n), np.uint64),
             np.zeros((slots + 63) // 64, np.uint64),
             np.empty(slots, np.int64),
             np.empty(slots, np.int64),
