@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from tdalib import InputError
-from tdalib.datasets.wesad import CHEST_CHANNELS, WRIST_RATES, find_wesad, load_wesad
+from tdalib.datasets.wesad import CHEST_CHANNELS, WRIST_RATES, find_export, find_wesad, load_wesad, read_wristband
 from tdalib.datasets.wesad_standin import simulate_wesad
 from tdalib.methods.stress import plain_table
 
@@ -43,6 +43,17 @@ def wristband(tmp_path):
             archive.writestr(f"{name}.csv", "\n".join(", ".join(f"{value:f}" for value in row) for row in rows))
     (tmp_path / "e4_segments.csv").write_text(SEGMENTS)
     return tmp_path
+
+
+def test_a_whole_export_is_read_as_its_segments_are(wristband):
+    export, stages = find_export(wristband, "S2")
+    whole, baseline = read_wristband(export), load_wesad(wristband)[0].channels
+    assert list(stages["condition"]) == ["baseline", "meditation", "stress", "amusement"]
+    assert all(np.array_equal(whole[name].between(1, 11).values, part.values) for name, part in baseline.items())
+    with pytest.raises(InputError, match="There is no"):
+        read_wristband(wristband / "elsewhere")
+    (wristband / "e4_segments.csv").unlink()
+    assert find_export(wristband, "S2") is None
 
 
 @pytest.mark.parametrize("protocol", [2, 4, 5])
