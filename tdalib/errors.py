@@ -1,4 +1,4 @@
-"""The one error type for bad input, and the checks that several modules share."""
+"""The one error type for bad input, the one warning, and the checks that several modules share."""
 
 import difflib
 import math
@@ -13,6 +13,10 @@ LARGEST_VALUE = 1e100  # cubes of differences, which the landscape's norm needs,
 
 class InputError(ValueError):
     """An argument or a file that tdalib cannot use. The message names the cause and the way out."""
+
+
+class SignalWarning(UserWarning):
+    """A file was read, but has a fault such as a gap. The signal's .notes hold the same sentences."""
 
 
 def as_numbers(x: ArrayLike, name: str = "x") -> NDArray[np.float64]:

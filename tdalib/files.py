@@ -1,10 +1,15 @@
-"""Writing files: never half of one, and never a spreadsheet cell that runs as a formula."""
+"""Listing folders, and writing files: never half of one, and never a spreadsheet cell that runs as a formula."""
 
 import csv
 import io
 import uuid
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+
+
+def entries(folder: Path) -> dict[str, Path]:
+    """A folder's visible entries, by their names in lower case."""
+    return {path.name.lower(): path for path in sorted(folder.iterdir()) if not path.name.startswith(".")}
 
 
 def write_atomically(path: Path, content: bytes | str) -> None:

@@ -20,6 +20,6 @@ def real_data():
 
 @pytest.fixture(scope="session")
 def wesad(real_data):
-    from tdalib.datasets.wesad import load_wesad
+    from tdalib.datasets.wesad.loader import load_wesad
 
     return load_wesad(real_data("wesad"), chest=False)

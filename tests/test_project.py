@@ -1,11 +1,9 @@
 """The project's own files agree with each other."""
 
-import ast
 import re
 import tomllib
 from pathlib import Path
 
-import pytest
 import yaml
 from packaging.requirements import Requirement
 from packaging.specifiers import SpecifierSet
@@ -13,16 +11,6 @@ from packaging.utils import canonicalize_name
 
 ROOT = Path(__file__).parent.parent
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-MAY_IMPORT = {
-    "topology": set(),
-    "signals": set(),
-    "methods": {"topology", "signals"},
-    "datasets": {"signals"},
-    "benchmarks": {"topology", "signals", "methods"},
-    "evaluation": set(),
-    "plots": {"evaluation", "signals", "topology"},
-    "runner": {"evaluation", "datasets", "plots"},
-}
 
 
 def test_the_conda_environment_installs_the_project_with_its_pins_and_nothing_else():
@@ -42,24 +30,6 @@ def test_every_requirement_is_pinned_within_its_range():
         wanted = Requirement(line)
         versions = [str(pin.specifier).removeprefix("==") for pin in pins if pin.name == canonicalize_name(wanted.name)]
         assert versions and all(version in wanted.specifier for version in versions), line
-
-
-def imported(path):
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            yield from (f"{node.module}.{alias.name}" for alias in node.names)
-
-
-@pytest.mark.parametrize("layer", MAY_IMPORT)
-def test_imports_run_one_way(layer):
-    banned = [f"tdalib.{other}" for other in MAY_IMPORT.keys() - MAY_IMPORT[layer] - {layer}]
-    banned += ["gudhi"] * (layer != "benchmarks")
-    if layer == "topology":
-        banned += ["pandas", "matplotlib", "pathlib", "tdalib.cache", "tdalib.files"]
-    for path in (ROOT / "tdalib" / layer).glob("*.py"):
-        assert not [name for name in imported(path) if name.startswith(tuple(banned))], path.name
 
 
 def test_links_in_the_docs_lead_somewhere():

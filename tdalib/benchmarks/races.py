@@ -9,9 +9,9 @@ from scipy.spatial.distance import pdist, squareform
 
 from tdalib.benchmarks import peers
 from tdalib.benchmarks.timing import threads, timed
-from tdalib.methods import subwindows
-from tdalib.methods.forest import Forest
-from tdalib.methods.windowed import windowed_diagrams, windowed_distances
+from tdalib.evaluation.forest import Forest
+from tdalib.features import subwindows
+from tdalib.features.windowed_persistence import windowed_diagrams, windowed_distances
 from tdalib.signals.embedding import delay_embedding
 from tdalib.signals.recording import Signal
 from tdalib.signals.windows import samples, window_starts

@@ -3,9 +3,10 @@
 import re
 from pathlib import Path
 
-from tdalib.datasets.cohorts import first_minute, read_counts
-from tdalib.datasets.locate import entries, find_dataset
+from tdalib.datasets.locate import find_dataset
 from tdalib.errors import InputError, whole
+from tdalib.files import entries
+from tdalib.io.cohorts import first_minute, read_counts
 from tdalib.signals.cohort import Cohort
 
 _GROUPS = {"condition": "depressed", "control": "control"}

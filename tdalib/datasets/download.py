@@ -12,9 +12,9 @@ import pooch
 import requests
 from tqdm import tqdm
 
-from tdalib.datasets.locate import entries
 from tdalib.datasets.sources import Source
 from tdalib.errors import InputError
+from tdalib.files import entries
 
 TIMEOUT_S = 60
 _PLAIN = {"Accept-Encoding": "identity"}  # byte ranges and sizes then refer to the file itself

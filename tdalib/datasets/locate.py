@@ -3,12 +3,8 @@
 from pathlib import Path
 
 from tdalib.errors import InputError
+from tdalib.files import entries
 from tdalib.paths import data_folder, named_data_folder
-
-
-def entries(folder: Path) -> dict[str, Path]:
-    """A folder's visible entries, by their names in lower case."""
-    return {path.name.lower(): path for path in sorted(folder.iterdir()) if not path.name.startswith(".")}
 
 
 def find_dataset(name: str, data_dir: str | Path | None = None, *, marker: str | None = None) -> Path | None:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from sklearn.metrics import roc_curve
 
 from tdalib.evaluation.auc import auc
-from tdalib.evaluation.cells import cell_aucs, mean_auc
+from tdalib.evaluation.vote_scores import cell_aucs, mean_auc
 from tdalib.plots.scores import plot_heatmap
 from tdalib.plots.style import BLACK, BLUE, CHANCE, GREEN, GREY, PURPLE, RED
 

@@ -5,8 +5,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
-from tdalib.evaluation.comparison import ALPHA, BOTH, PLAIN, Comparison
 from tdalib.plots import style
+from tdalib.report.comparison import ALPHA, BOTH, PLAIN, Comparison
 from tdalib.signals.gaps import runs
 from tdalib.signals.recording import Signal
 

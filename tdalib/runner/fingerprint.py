@@ -49,7 +49,7 @@ def _files(path: Path, ignoring: Path) -> Iterator[Path]:
 
 def _listed(manifest: Path) -> Iterator[Path]:
     """The recordings that a manifest names, each with its namesakes, as a WFDB header has its data file."""
-    from tdalib.datasets.tables import read_table
+    from tdalib.io.tables import read_table
 
     with contextlib.suppress(InputError, OSError):  # the notebook will say what is wrong with it
         for name in read_table(manifest, text=["file"])["file"].unique():

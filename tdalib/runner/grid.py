@@ -11,8 +11,8 @@ from typing import Any
 
 import yaml
 
-from tdalib.datasets.text import decode
 from tdalib.errors import InputError, one_of
+from tdalib.io._table.decoding import decode
 from tdalib.runner import notebooks
 
 MAX_POINTS = 10_000

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from tdalib.errors import InputError
-from tdalib.parameters import Parameter, read_parameters
+from tdalib.notebook.parameters import Parameter, read_parameters
 
 Notebook = dict[str, Any]
 

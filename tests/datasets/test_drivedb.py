@@ -7,12 +7,12 @@ import pytest
 import wfdb
 
 from tdalib import InputError
-from tdalib.datasets.drivedb import THESIS_DRIVES, load_drivedb
-from tdalib.datasets.drivedb_markers import ROUTE, IllegibleMarkers, find_stages
-from tdalib.datasets.drivedb_records import find_records, read_record
-from tdalib.datasets.drivedb_standin import simulate_drivedb
-from tdalib.methods.stress import plain_table
+from tdalib.datasets.drivedb.loader import THESIS_DRIVES, load_drivedb
+from tdalib.datasets.drivedb.markers import ROUTE, IllegibleMarkers, find_stages
+from tdalib.datasets.drivedb.records import find_records, read_record
+from tdalib.datasets.drivedb.standin import simulate_drivedb
 from tdalib.signals.recording import Signal
+from tdalib.studies.stress.windows import plain_table
 
 PRESSES = [20, 920, 1120, 1320, 1520, 1720, 1920, 2820]
 

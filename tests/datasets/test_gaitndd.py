@@ -4,8 +4,8 @@ import pytest
 
 from tdalib import InputError
 from tdalib.datasets import gaitndd
-from tdalib.datasets.gaitndd import GROUP_SIZES, SERIES, find_faults, find_gaitndd, load_gaitndd, read_strides
-from tdalib.datasets.gaitndd_standin import simulate_gaitndd
+from tdalib.datasets.gaitndd.loader import GROUP_SIZES, SERIES, find_faults, find_gaitndd, load_gaitndd, read_strides
+from tdalib.datasets.gaitndd.standin import simulate_gaitndd
 from tdalib.datasets.published import published
 
 ROWS = [
@@ -86,7 +86,7 @@ def test_a_bad_file_is_an_error_that_names_it(folder, name, content, message):
 
 
 def test_a_huge_file_and_a_folder_without_records_are_refused(folder, monkeypatch):
-    monkeypatch.setattr(gaitndd, "MAX_BYTES", 10)
+    monkeypatch.setattr(gaitndd.loader, "MAX_BYTES", 10)
     with pytest.raises(InputError, match="the limit"):
         load_gaitndd(folder)
     with pytest.raises(InputError, match=r"no \.ts files"):

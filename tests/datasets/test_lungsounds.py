@@ -5,9 +5,16 @@ import pytest
 import soundfile
 
 from tdalib import InputError
-from tdalib.datasets.lungsounds import cut_events, find_icbhi, find_sprsound, in_development, load_icbhi, load_sprsound
-from tdalib.datasets.lungsounds_standin import simulate_lungsounds
-from tdalib.datasets.sound_labels import musical, read_labels
+from tdalib.datasets.lungsounds.loader import (
+    cut_events,
+    find_icbhi,
+    find_sprsound,
+    in_development,
+    load_icbhi,
+    load_sprsound,
+)
+from tdalib.datasets.lungsounds.standin import simulate_lungsounds
+from tdalib.io.sound_labels import musical, read_labels
 
 
 def write_sprsound(folder, patient=41, kind="Wheeze", end="900"):

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 from tdalib import InputError, windowed_distances
-from tdalib.datasets import nhanes_xport
-from tdalib.datasets.nhanes import find_nhanes, load_nhanes
+from tdalib.datasets.nhanes import xport
+from tdalib.datasets.nhanes.loader import find_nhanes, load_nhanes
 from tdalib.evaluation.pairs import pair_values
 
 
@@ -92,7 +92,7 @@ def official(tmp_path):
 
 @pytest.mark.parametrize("chunk", [7001, 10080, 200_000])
 def test_the_official_files_in_chunks_of_any_size(official, monkeypatch, chunk):
-    monkeypatch.setattr(nhanes_xport, "CHUNK_ROWS", chunk)
+    monkeypatch.setattr(xport, "CHUNK_ROWS", chunk)
     cohort = load_nhanes(find_nhanes(official), obese=2, normal=1)
     assert (cohort.names, cohort.groups) == (["7", "8", "9"], ["obese", "normal", "obese"])
     np.testing.assert_array_equal(cohort.signals[2], week(9)["PAXINTEN"])

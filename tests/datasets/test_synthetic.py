@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from tdalib import InputError
-from tdalib.datasets.synthetic import add_noise, simulate_people
-from tdalib.methods.peaks import peak_features, r_wave_height
+from tdalib.datasets.simulated.physiology import add_noise, simulate_people
+from tdalib.features.peaks import peak_features, r_wave_height
 from tdalib.signals.recording import Signal
 
 

@@ -7,9 +7,16 @@ import numpy as np
 import pytest
 
 from tdalib import InputError
-from tdalib.datasets.wesad import CHEST_CHANNELS, WRIST_RATES, find_export, find_wesad, load_wesad, read_wristband
-from tdalib.datasets.wesad_standin import simulate_wesad
-from tdalib.methods.stress import plain_table
+from tdalib.datasets.wesad.loader import (
+    CHEST_CHANNELS,
+    WRIST_RATES,
+    find_export,
+    find_wesad,
+    load_wesad,
+    read_wristband,
+)
+from tdalib.datasets.wesad.standin import simulate_wesad
+from tdalib.studies.stress.windows import plain_table
 
 SEGMENTS = (
     "subject,condition,start_s,end_s\nS2,baseline,1,11\nS2,meditation,11,12\nS2,stress,12.5,20.5\nS2,amusement,21,29\n"
@@ -73,7 +80,7 @@ def test_official_pickle(tmp_path, protocol):
 
 
 def test_python_2_byte_strings_are_read_as_latin_1(tmp_path):
-    from tdalib.datasets.array_pickle import load_arrays
+    from tdalib.io.array_pickle import load_arrays
 
     data = np.array([-1.5, 200.25]).tobytes()
     (tmp_path / "old.pkl").write_bytes(

@@ -11,7 +11,7 @@ from tdalib import InputError
 from tdalib.evaluation import folds
 from tdalib.evaluation.classifiers import CLASSIFIERS, DropRedundant, classifier
 from tdalib.evaluation.scores import confusion, interval, paired_test, score_subjects
-from tdalib.evaluation.thesis_tables import what_remains
+from tdalib.studies.stress.thesis_tables import what_remains
 
 
 @pytest.fixture(autouse=True)

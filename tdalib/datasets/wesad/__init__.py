@@ -1,0 +1,23 @@
+"""WESAD (Schmidt et al. 2018): its loader and its simulated stand-in."""
+
+from typing import TYPE_CHECKING
+
+from tdalib._lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from tdalib.datasets.wesad.loader import (
+        CHEST_CHANNELS,
+        CHEST_STEP,
+        CONDITIONS,
+        LABEL_RATE,
+        SEGMENTS_FILE,
+        WRIST_RATES,
+        find_export,
+        find_wesad,
+        load_wesad,
+        read_wesad_pickle,
+        read_wristband,
+    )
+    from tdalib.datasets.wesad.standin import simulate_wesad
+else:
+    __getattr__, __dir__, __all__ = lazy_exports(__name__)

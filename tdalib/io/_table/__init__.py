@@ -1,0 +1,1 @@
+"""The parser of tables as people really save them. Use it through tdalib.io."""

@@ -1,0 +1,161 @@
+"""Where a sheet's numbers begin, and what the rows above them say: names, units and perhaps the rate."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from tdalib.errors import InputError
+from tdalib.io._table.datetimes import fields_of
+from tdalib.io._table.numbers import decimal_mark, is_missing, number
+from tdalib.io._table.rows import Row, Sheet, is_comment, is_summary
+
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|[-–=_ ]*|%|°.|a\.?u\.?|[h:ms.f]*:[h:ms.f]*|[ymd/.-]{8,}.*|(?:milli|micro)?(?:sec(?:ond)?|volt)s?"
+    r"|[mµμunk]?(?:s|v|g|hz|pa|ohm|m)|msec|min(?:utes?)?|h(?:ours?)?"
+    r"|bpm|mmhg|deg ?[cf]?|units?|counts|adu|nu|\w+/s.?.?",
+    re.IGNORECASE,
+)
+_RATE = re.compile(
+    r"\b(?:sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?)|fs|srate)[ _]?(?:[(\[]?(k?)hz[)\]]?)?[\s\"':=,;]*"
+    r"(\d+(?:[.,]\d+)?)\s*(khz)?",
+    re.IGNORECASE,
+)
+
+
+def _kind(cell: str) -> str:
+    if is_missing(cell):
+        return "missing"
+    return "number" if number(cell, ".") is not None else "time" if fields_of(cell) else "text"
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Each list has one item a column, including any empty columns left of the table, which `offset` counts."""
+
+    sheet: Sheet
+    first_line: int
+    names: list[str]  # "" without a name
+    units: list[str]
+    kinds: list[str]  # "number", "time", "text" or "missing"
+    samples: list[list[str]]  # the first cells
+    offset: int
+    fs: float | None  # if a line above the table states it
+
+    def mark(self, position: int) -> str | None:
+        """The column's decimal mark."""
+        others = (
+            cell for kind, cells in zip(self.kinds, self.samples, strict=True) if kind == "number" for cell in cells
+        )
+        return decimal_mark(self.samples[position], others, self.sheet.separator)
+
+    def where(self, position: int) -> str:
+        name = f'"{self.names[position]}"' if self.names[position] else position - self.offset
+        return f"{self.sheet.name}, column {name}"
+
+
+def _padded(cells: list[str], width: int) -> list[str]:
+    return (cells + [""] * width)[:width]
+
+
+def _filled_width(cells: list[str]) -> int:
+    return max((at + 1 for at, cell in enumerate(cells) if cell), default=0)
+
+
+def _column_kinds(rows: list[list[str]]) -> list[str]:
+    width = max(map(_filled_width, rows))
+    counts = [Counter(map(_kind, column)) for column in zip(*(_padded(cells, width) for cells in rows), strict=True)]
+    return [
+        max(("number", "time", "text"), key=count.__getitem__) if set(count) != {"missing"} else "missing"
+        for count in counts
+    ]
+
+
+def _first_data_row(rows: list[Row], data_columns: list[int]) -> int:
+    """The position in `rows` at which the body starts."""
+
+    def kinds(cells: list[str]) -> list[str]:
+        return [_kind(cells[at]) if at < len(cells) else "absent" for at in data_columns]
+
+    def is_data(position: int) -> bool:
+        cells = rows[position][1]
+        found = kinds(cells)
+        if is_comment(cells) or (position == 0 and len(cells) > 1 and cells == ["", *map(str, range(len(cells) - 1))]):
+            return False  # the latter is how pandas heads unnamed columns
+        if set(found) == {"missing"}:  # NaN is a sample, and a row of dashes or a title is not
+            return any(cell.lower() in ("nan", "na", "n/a") or cell[:1] == "#" for cell in cells)
+        if len(found) == 1 and found == ["text"] and position:  # a spoilt first value is no header
+            spoilt = re.fullmatch(r"\D*\s-?\d+[.,]\d+|-?\d+[.,]\d+\D+", cells[data_columns[0]])
+            return bool(spoilt) and not _RATE.search(cells[data_columns[0]]) and not is_comment(rows[position - 1][1])
+        if position and found[1:] and set(found[1:]) == {"number"} and set(kinds(rows[position - 1][1])) == {"text"}:
+            return True  # under a header, a spoilt first cell does not make another
+        return found[0] in ("number", "time") or ("text" not in found and bool({"number", "time"} & set(found)))
+
+    start, strays = len(rows), 0
+    for position in range(len(rows)):
+        if is_data(position):
+            start, strays = min(start, position), strays + 1
+            if strays > 2:
+                break
+        elif len(data_columns) > 1 and set(kinds(rows[position][1])) == {"text"} and position < len(rows) - 2:
+            start, strays = len(rows), 0  # a header: the few numbers above it were details of the export
+    return start
+
+
+def _names_and_units(above: list[list[str]], data_columns: list[int], width: int) -> tuple[list[str], list[str]]:
+    def covers(cells: list[str]) -> bool:
+        needed = data_columns[1:] or data_columns  # a first column of row numbers often has no name
+        named = sum(at < len(cells) and bool(cells[at]) for at in needed)
+        remark = cells[0].lower().startswith("sep=") or (is_comment(cells) and re.search("[:=]|```", cells[0]))
+        return named > len(needed) / 2 and len(cells) >= min(width, 2) and not remark
+
+    def bare(cells: list[str]) -> list[str]:
+        return [cell.strip("#'\" ") for cell in cells]
+
+    above = [cells for cells in above if not _RATE.search(" ".join(cells))]
+    units: list[str] = []
+    while len(above) > 1 and any(map(covers, above[-3:-1])):
+        last = _padded(bare(above[-1]), width)
+        unit_like = [bool(_UNIT.fullmatch(last[at])) for at in data_columns]
+        if sum(unit_like) < len(unit_like) / 2 or (covers(above[-1]) and not all(unit_like) and not covers(above[-2])):
+            break
+        if covers(above[-1]) and len(data_columns) > 1 and _filled_width(above[-2]) < width and not all(unit_like):
+            break
+        units, above = last, above[:-1]
+    return (bare(above[-1]) if above and covers(above[-1]) else []), units
+
+
+def find_layout(sheet: Sheet) -> Layout:
+    """Work out a sheet's layout from its first rows. The later half of them shows what each column holds."""
+    rows = sheet.head
+    if not rows:
+        raise InputError(f"{sheet.name} is empty. Export it again.")
+    plain = [cells for _, cells in rows if not is_comment(cells) and not is_summary(cells)] or [rows[0][1]]
+    with_data = [cells for cells in plain if any(_kind(cell) in ("number", "time") for cell in cells)]
+    if not with_data:
+        raise InputError(f"{sheet.name} has no rows of numbers. It begins: {', '.join(rows[0][1])[:100]}")
+    kinds = _column_kinds(with_data[len(with_data) // 2 :][-40:])
+    data_columns = [at for at, kind in enumerate(kinds) if kind in ("number", "time")]
+    start = _first_data_row(rows, data_columns) if data_columns else len(rows)
+    if start == len(rows):
+        raise InputError(f"{sheet.name} has no column of numbers. It begins: {', '.join(rows[0][1])[:100]}")
+    above = [cells for _, cells in rows[:start]]
+    body = [cells for _, cells in rows[start:] if not is_comment(cells)]
+    names, units = _names_and_units(above, data_columns, len(kinds))
+    if len(names) == len(kinds) - 1 and [cells[0] for cells in body[:3]] == ["1", "2", "3"]:
+        names = ["", *names]  # R writes row numbers without a name
+    width = _filled_width(names) if names else Counter(map(len, body)).most_common(1)[0][0]
+    width = max(width, len(kinds) if len(names) >= len(kinds) or not names else 0)
+    too_few_names = sheet.separator == "," and above and all(above[-1]) and 1 < len(above[-1]) <= data_columns[-1]
+    if data_columns[-1] >= width if names else too_few_names and not is_comment(above[-1]):
+        raise InputError(
+            f"{sheet.name}, line {rows[start][0]} has more cells than the header. If commas are both its separator "
+            "and its decimal mark, save it with decimal points or with semicolons."
+        )
+    samples = [list(column) for column in zip(*(_padded(cells, width) for cells in body), strict=True)]
+    names, kinds = _padded(names, width), [kind or "missing" for kind in _padded(kinds, width)]
+    stated = next(filter(None, (_RATE.search(" ".join(cells)) for cells in above)), None)
+    fs = stated and (number(stated[2], None) or 0) * (1000 if stated[1] or stated[3] else 1)
+    offset = next(at for at in range(width) if names[at] or any(samples[at]))
+    # In a single column, the quoted empty cells that pandas writes for NaN may come before the first number.
+    first_line = rows[start - 1][0] + 1 if start and width == 1 else rows[start][0]
+    return Layout(sheet, first_line, names, _padded(units, width), kinds, samples, offset, fs or None)

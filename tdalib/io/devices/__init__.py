@@ -1,0 +1,1 @@
+"""A small reader for each family of devices."""

@@ -1,0 +1,179 @@
+"""A user's own study: a table that names each recording's file, subject and label."""
+
+import hashlib
+import os
+import unicodedata
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from tdalib.errors import InputError
+from tdalib.io._table.column_names import plain_name
+from tdalib.io.channel import Channel
+from tdalib.io.signal_files import find_file, read_channel
+from tdalib.io.tables import read_table
+from tdalib.signals.recording import Segment, Signal
+
+MAX_ROWS, MAX_LABELS = 5000, 20
+MAX_TOTAL_SAMPLES = 500_000_000  # 4 GB in memory
+
+_NOT_LABELS = ("nan", "n/a", "#n/a", "null", "-", "?")
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """`segments` has one item a recording. `rows` has one row a manifest line: which recording, and what was found."""
+
+    segments: list[Segment]
+    rows: pd.DataFrame
+
+
+def _one_spelling(cells: pd.Series) -> pd.Series:
+    """Cells that differ only in letter case, spacing or width all take the first one's spelling."""
+    keys = cells.map(lambda cell: " ".join(unicodedata.normalize("NFKC", cell).casefold().split()))
+    return cells.groupby(keys).transform("first")
+
+
+def read_manifest(path: Path) -> pd.DataFrame:
+    """Return a manifest's rows by line number: file, subject, label, column, fs, start_s and end_s."""
+    optional = ("column", "fs", "start_s", "end_s")
+    table = read_table(path, text=["file", "subject", "label", "column"], numbers=optional[1:], optional=optional)
+    if len(table) > MAX_ROWS:
+        raise InputError(f"{path.name} has {len(table):,} rows, and the limit is {MAX_ROWS:,}. Join or drop some.")
+    for name in ("subject", "label"):
+        table[name] = _one_spelling(table[name])
+    table["start_s"] = table["start_s"].fillna(0)
+    for wrong, problem in (
+        (table["label"].str.lower().isin(_NOT_LABELS), "the label is missing. Fill it in, or remove the row"),
+        (table["subject"].str.lower().isin(_NOT_LABELS), "the subject is missing. Fill it in, or remove the row"),
+        (table["fs"] <= 0, "fs must be above 0, or empty"),
+        ((table["start_s"] < 0) | (table["end_s"] <= table["start_s"]), "start_s must be 0 or more, and below end_s"),
+    ):
+        if wrong.any():
+            raise InputError(f"{path.name}, line {wrong.idxmax()}: {problem}.")
+    return table
+
+
+def _design_faults(table: pd.DataFrame) -> list[str]:
+    people = table.groupby("label", sort=False)["subject"].nunique()
+    faults = []
+    if table["subject"].nunique() < 2:
+        faults.append(
+            f'It has only one subject, "{table["subject"].iloc[0]}". Each subject is predicted from the others, so '
+            "add recordings of more people."
+        )
+    elif len(people) > 1 and (alone := people.index[people < 2].tolist()):
+        named = ", ".join(f'"{label}"' for label in alone[:5]) + ", ..." * (len(alone) > 5)
+        faults.append(
+            f"A label needs at least two subjects, one to learn from and one to test, and these have one: {named}. "
+            "Check their spelling, merge them with others, or remove their rows."
+        )
+    if len(people) < 2:
+        faults.append(f'It has only one class, "{people.index[0]}". Add recordings with another label to tell from it.')
+    if len(people) > MAX_LABELS:
+        faults.append(f"It has {len(people)} labels, and the limit is {MAX_LABELS}. Labels are classes, not measures.")
+    return faults
+
+
+def _locate(folder: Path, name: str) -> Path | None:
+    """A file by its name in the manifest, which may have been written on another system."""
+    for spelling in dict.fromkeys([name, name.replace("\\", "/"), unicodedata.normalize("NFD", name)]):
+        try:
+            return find_file(folder / os.path.expanduser(spelling)).resolve()  # noqa: PTH111
+        except (InputError, ValueError):
+            continue
+    return None
+
+
+def _overlaps(table: pd.DataFrame) -> list[str]:
+    """The same samples under two subjects would be in the training set and in the test set."""
+    for _, rows in table.sort_values("start_s", kind="stable").groupby(["path", table["column"].map(plain_name)]):
+        ends: dict[str, tuple[float, int]] = {}
+        for line, subject, start_s, end_s in rows[["subject", "start_s", "end_s"]].fillna(np.inf).itertuples():
+            if other := next((at for who, (end, at) in ends.items() if who != subject and end > start_s), None):
+                return [f"Lines {other} and {line} give the same samples to two subjects. Correct or remove one."]
+            ends[subject] = max(ends.get(subject, (0, 0)), (end_s, line))
+    return []
+
+
+def check_manifest(path: str | Path) -> pd.DataFrame:
+    """Return read_manifest() with each file's `path`, or list all that stands in the way. No recording is opened."""
+    path = Path(path).expanduser()
+    if not path.is_file():
+        raise InputError(
+            f"There is no manifest file {path}. A manifest is a table with the columns file, subject and label."
+        )
+    table = read_manifest(path)
+    found = {name: _locate(path.parent, name) for name in table["file"].unique()}
+    table["path"] = [str(found[name] or "") for name in table["file"]]
+    faults = _design_faults(table)
+    if len(lost := table[table["path"] == ""].drop_duplicates("file")):
+        named = ", ".join(f'"{name}" (line {line})' for line, name in lost["file"].head(5).items())
+        faults.append(
+            f"{len(lost)} of its files cannot be found: {named}{', ...' * (len(lost) > 5)}. Names are taken from the "
+            "manifest's own folder, unless they are absolute."
+        )
+    if faults := faults or _overlaps(table):
+        raise InputError(f"{path.name} cannot be used. {' '.join(faults)}")
+    return table
+
+
+def _group_channels(table: pd.DataFrame) -> pd.DataFrame:
+    """Number the recordings. Rows that differ only in their file and column are the channels of one."""
+    keys = [table["subject"], table["label"], table["start_s"], table["end_s"].fillna(np.inf)]
+    columns = table["column"].groupby(table["column"].map(plain_name)).transform("first")
+    if columns.groupby(keys).nunique().max() == 1:
+        return table.assign(recording=np.arange(len(table)), channel="signal")
+    turn = columns.groupby([*keys, columns]).cumcount()
+    table = table.assign(recording=columns.groupby([*keys, turn], sort=False).ngroup(), channel=columns)
+    if (short := table.groupby("recording")["channel"].transform("size") < columns.nunique()).any():
+        raise InputError(
+            f"The manifest names the columns {', '.join(columns.unique())}, but the recording in line {short.idxmax()} "
+            "lacks some. Give every recording one row for each column, or all of them a single row."
+        )
+    return table
+
+
+def _cut(channel: Channel, start_s: float, end_s: float) -> tuple[Signal, list[str]]:
+    if start_s >= channel.duration_s:
+        raise InputError(f"start_s is {start_s:g}, but the recording ends at {channel.duration_s:g} s.")
+    part = channel.between(start_s, min(np.nan_to_num(end_s, nan=np.inf), channel.duration_s))
+    if np.isnan(part.values).all():
+        raise InputError("there are no samples between start_s and end_s.")
+    early = end_s > channel.duration_s + 1 / channel.fs
+    return part, [*channel.notes, *[f"It ends at {channel.duration_s:g} s, before end_s."] * bool(early)]
+
+
+def load_study(table: pd.DataFrame) -> Study:
+    """Read the recordings of check_manifest(), each file and column once. Missing samples are NaN."""
+    table = _group_channels(table)
+    signals: dict[int, Signal] = {}
+    notes: dict[int, str] = {}
+    owners: dict[bytes, tuple[str, int]] = {}
+    total = 0
+    for (path, column, fs), rows in table.groupby(["path", "column", table["fs"].fillna(0)], sort=False):
+        line = rows.index[0]
+        try:
+            channel = read_channel(path, column=column or None, fs=fs or None)
+            for line, subject, start_s, end_s in rows[["subject", "start_s", "end_s"]].itertuples():
+                signals[line], found = _cut(channel, start_s, end_s)
+                notes[line], values = " ".join(found), signals[line].values
+                owner, first = owners.setdefault(hashlib.sha256(values.data).digest(), (subject, line))
+                if owner != subject and np.nanmax(values) > np.nanmin(values):
+                    raise InputError(f"its samples are those of line {first}, of another subject. Remove the copy.")
+                if (total := total + len(values)) > MAX_TOTAL_SAMPLES:
+                    raise InputError(
+                        f"the study passes the limit of {MAX_TOTAL_SAMPLES:,} samples. Shorten it by end_s."
+                    )
+        except InputError as error:
+            hint = " In a manifest, column and fs are columns." * any(word in str(error) for word in ("column=", "fs="))
+            raise InputError(f"Line {line} of the manifest: {error}{hint}") from None
+    channels = list(table["channel"].unique())
+    segments = []
+    for _, rows in table.groupby("recording"):
+        lines = dict(zip(rows["channel"], rows.index, strict=True))
+        subject, label = rows.iloc[0][["subject", "label"]]
+        segments.append(Segment(subject, label, {name: signals[lines[name]] for name in channels}))
+    return Study(segments, table.drop(columns="path").assign(notes=pd.Series(notes)))

@@ -1,0 +1,94 @@
+"""Small tables with named columns, such as manifests, cohort tables and lists of segments."""
+
+import math
+from collections.abc import Collection, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from tdalib.errors import InputError
+from tdalib.io._table.column_names import plain_name
+from tdalib.io._table.decoding import UNREADABLE, tidy
+from tdalib.io._table.numbers import decimal_mark, is_missing, number
+from tdalib.io._table.numbers import numbers as parse_numbers
+from tdalib.io._table.rows import Sheet, is_comment, is_summary
+from tdalib.io._table.sheets import open_sheets
+
+MAX_TABLE_BYTES = 50 * 2**20
+
+
+def _find_header(sheets: list[Sheet], wanted: list[str], name: str) -> tuple[Sheet, int]:
+    """The sheet, and the position in its head, of the first row that has the most of the wanted names."""
+    rows = [(sheet, at) for sheet in sheets for at in range(min(len(sheet.head), 50))]
+    if not rows:
+        raise InputError(f"{name} is empty. It needs the columns {', '.join(wanted)}.")
+    plain = set(map(plain_name, wanted))
+    return max(rows, key=lambda row: len(plain & set(map(plain_name, row[0].head[row[1]][1]))))
+
+
+def _is_units_row(cells: dict[str, str], text: Sequence[str], numbers: Sequence[str]) -> bool:
+    def says_nothing(cell: str) -> bool:
+        return cell.strip("-–—:= ") == "" or (cell[0] in "([" and cell[-1] in ")]")
+
+    no_number = all(number(cells.get(column, ""), ".") is None for column in numbers)
+    return no_number and all(says_nothing(cells[column]) for column in text if column in cells)
+
+
+def read_table(
+    path: Path, *, text: Sequence[str] = (), numbers: Sequence[str] = (), optional: Collection[str] = ()
+) -> pd.DataFrame:
+    """Return the named columns of delimited text or a workbook, indexed by line number.
+
+    Names match in any letter case. Titles, a row of units, empty rows, totals and other columns are passed over. No
+    cell may be empty, except in the `optional` columns, which may also be absent: they then hold "" or NaN.
+    """
+    wanted = [*text, *numbers]
+    required = [column for column in wanted if column not in optional]
+    sheet, top = _find_header(open_sheets(path, max_bytes=MAX_TABLE_BYTES), wanted, path.name)
+    header_line, names = sheet.head[top]
+    header = [plain_name(cell) for cell in names]
+    for column in wanted:
+        found = header.count(plain_name(column))
+        if found > 1 or (not found and column in required):
+            raise InputError(
+                f'{path.name}: {"more than one" if found else "no"} column "{column}". '
+                f"It has: {', '.join(filter(None, names))}. It needs: {', '.join(required)}."
+            )
+    present = {column: header.index(plain_name(column)) for column in wanted if plain_name(column) in header}
+
+    rows: dict[int, dict[str, str]] = {}
+    summaries = []
+    for line, cells in sheet.rows(header_line + 1):
+        cells = [tidy(cell) for cell in cells]
+        row = {column: cells[at] if at < len(cells) else "" for column, at in present.items()}
+        incomplete = not all(row[column] for column in required)
+        if not any(cells) or (incomplete and (is_comment(cells) or is_summary(cells))):
+            continue
+        if not rows and _is_units_row(row, text, numbers):
+            continue
+        if any(cells[len(header) :]):
+            raise InputError(f"{path.name}, line {line} has more cells than the header. Quote those with a separator.")
+        for column, cell in row.items():
+            where = f'{path.name}, line {line}: "{column}"'
+            if column in required and (not cell or (column in numbers and is_missing(cell))):
+                raise InputError(f"{where} is {repr(cell) if cell else 'empty'}. Fill it in, or remove the row.")
+            if UNREADABLE in cell:
+                raise InputError(f"{where} is in an encoding that cannot be told from others. Save the file in UTF-8.")
+        rows[line] = row
+        if is_summary(cells):
+            summaries.append(line)
+    if numbers and len(rows) > 1 and summaries == [max(rows)]:  # elsewhere, "Total" may be a name like any other
+        del rows[summaries[0]]
+    if not rows:
+        raise InputError(f"{path.name} has a header and no rows.")
+
+    lines = list(rows)
+    table = {column: [row.get(column, "") for row in rows.values()] for column in wanted}
+    parsed = {}
+    for column in numbers:
+        mark = decimal_mark(table[column], (cell for other in numbers for cell in table[other]), sheet.separator)
+        parsed[column] = parse_numbers(table[column], mark, lines=lines, where=f'{path.name}, column "{column}"')
+        for line, value in zip(lines, parsed[column], strict=True):
+            if math.isinf(value):
+                raise InputError(f"{path.name}, line {line}: {column} is infinite. Write it as a number, such as 12.5.")
+    return pd.DataFrame(table | parsed, index=pd.Index(lines, name="line"))

@@ -1,1 +1,0 @@
-"""Each study's method, and the plain baselines that stand beside them."""

@@ -1,0 +1,13 @@
+"""What every notebook needs: its page, checked parameters, a cache and players."""
+
+from typing import TYPE_CHECKING
+
+from tdalib._lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from tdalib.notebook.cache import cached
+    from tdalib.notebook.page import Page
+    from tdalib.notebook.parameters import Parameter, check_parameters, read_parameters
+    from tdalib.notebook.players import play_simulated
+else:
+    __getattr__, __dir__, __all__ = lazy_exports(__name__)

@@ -1,0 +1,197 @@
+"""One row of features for each recording, by plain statistics and by each study's method.
+
+No label is seen here. Features are averages or come from a fixed number of points, so that they say little about a
+recording's length. Windows never cross a gap.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from tdalib.errors import one_of, whole
+from tdalib.features import subwindows
+from tdalib.features.transformers import Landscapes
+from tdalib.features.windowed_persistence import windowed_distances
+from tdalib.report.method_choice import RULES
+from tdalib.report.quality import SAMPLED_HZ, SOUND_HZ, at_rate, excerpt, longest_stretch
+from tdalib.signals.delay import delay_by_autocorrelation
+from tdalib.signals.gaps import runs
+from tdalib.signals.landmarks import landmarks
+from tdalib.signals.outliers import replace_outliers
+from tdalib.signals.recording import Signal
+from tdalib.signals.windows import samples
+from tdalib.studies.wheeze.detector import frame_scores
+from tdalib.topology.rips import rips
+from tdalib.topology.segments import segment_summaries
+
+Floats = NDArray[np.float64]
+Rows = NDArray[np.intp]
+Features = Callable[[Rows], pd.DataFrame]
+"""Given the training rows, everyone's features. Whatever has to be learned is learned from those rows alone."""
+
+SUBWINDOW_HZ = 64  # faster signals are lowered to this
+_BANDS, _LANDMARKS, _COMPONENTS = 6, 50, 5
+
+
+def _starts(values: Floats, length: int, shift: int, most: int | None) -> NDArray[np.int64]:
+    """The first samples of the windows without a gap; at most `most` of them, evenly spread."""
+    starts = np.concatenate([np.arange(first, end - length + 1, shift) for first, end in runs(~np.isnan(values))])
+    if most is not None and len(starts) > most:
+        starts = starts[np.linspace(0, len(starts) - 1, most).round().astype(int)]
+    return starts.astype(np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class Fixed:
+    """Features that learn nothing."""
+
+    table: pd.DataFrame
+
+    def __call__(self, train: Rows) -> pd.DataFrame:
+        return self.table
+
+
+@dataclass(frozen=True, eq=False)
+class OnLearnedGrid:
+    """Two landscape layers, at 25 quantiles of the training diagrams' births and deaths."""
+
+    diagrams: list[dict[str, Floats]]
+
+    def __call__(self, train: Rows) -> pd.DataFrame:
+        step = Landscapes(layers=2, points=25, spacing="quantiles").fit([self.diagrams[row] for row in train])
+        return pd.DataFrame(step.transform(self.diagrams), columns=step.get_feature_names_out())
+
+
+@dataclass(frozen=True, eq=False)
+class OnLearnedMap:
+    """Places on a map of the training recordings that keeps their distances (classical scaling)."""
+
+    distances: Floats
+
+    def __call__(self, train: Rows) -> pd.DataFrame:
+        products = -0.5 * self.distances[:, train] ** 2
+        products -= products[train].mean(axis=0)
+        products -= products.mean(axis=1, keepdims=True)
+        sizes, axes = (part[..., : -_COMPONENTS - 1 : -1] for part in np.linalg.eigh(products[train]))
+        real = sizes > 1e-9 * abs(sizes[0])
+        return pd.DataFrame(products @ axes * real / np.sqrt(np.where(real, sizes, 1))).add_prefix("axis_")
+
+
+def _spectral(frames: Floats, fs: float) -> dict[str, float]:
+    frames = frames - frames.mean(axis=1, keepdims=True)
+    power = np.abs(np.fft.rfft(frames * np.hanning(frames.shape[1])))[:, 1:] ** 2
+    power += 1e-12 * power.mean() or 1.0
+    hz, shares = np.fft.rfftfreq(frames.shape[1], 1 / fs)[1:], power / power.sum(axis=1, keepdims=True)
+    background = ndimage.median_filter(power, (1, max(3, min(len(hz) // 4, 25)) | 1), mode="mirror")
+    peaks, spreads = hz[power.argmax(axis=1)], frames.std(axis=1)
+    edges = np.r_[0, np.geomspace(max(1, len(hz) / 64), len(hz), _BANDS).round().astype(int)]
+    bands = np.diff(np.r_[0, shares.mean(axis=0).cumsum()][edges])
+    return {
+        "local_std": np.median(spreads),
+        "local_std_spread": spreads.std(),
+        "peak_hz": np.median(peaks),
+        "peak_hz_spread": peaks.std(),
+        "peak_over_background": np.log((power / background).max(axis=1)).mean(),
+        "centroid_hz": (shares * hz).sum(axis=1).mean(),
+        "spectral_entropy": -(shares * np.log(shares)).sum(axis=1).mean(),
+        **{f"band_{number}": share for number, share in enumerate(bands, 1)},
+    }
+
+
+def _plain_row(signal: Signal, frame: int) -> dict[str, float]:
+    known = ~np.isnan(signal.values)
+    values, times = signal.values[known], signal.times[known]
+    centred, times, spread = signal.values - values.mean(), times - times.mean(), values.std()
+    scaled = centred / (spread or 1)
+    squares, steps = scaled * scaled, np.abs(np.diff(centred))
+    low, lower, median, upper, high = np.quantile(values, [0.05, 0.25, 0.5, 0.75, 0.95])
+    frames = centred[_starts(centred, frame, frame // 2, 500)[:, None] + np.arange(frame)]
+    return {
+        **{"mean": values.mean(), "median": median, "std": spread, "iqr": upper - lower, "p5": low, "p95": high},
+        "skewness": np.nanmean(squares * scaled),
+        "kurtosis": np.nanmean(squares * squares),
+        "slope": (times * centred[known]).sum() / (times * times).sum(),
+        "mean_step": np.nanmean(steps),
+        "median_step": np.nanmedian(steps),
+        "autocorrelation": np.nanmean(scaled[1:] * scaled[:-1]),
+        "crossings": np.mean(scaled[1:] * scaled[:-1] < 0) * signal.fs,
+        **_spectral(frames, signal.fs),
+    }
+
+
+def plain_statistics(signals: Sequence[Signal]) -> Fixed:
+    """The baseline: 26 ordinary numbers for level, spread, trend, roughness and spectrum."""
+    fs = signals[0].fs
+    usual = 32 if fs < SAMPLED_HZ else samples(0.08 if fs >= SOUND_HZ else 8, fs)
+    frame = min(usual, *(len(longest_stretch(signal)) for signal in signals))
+    return Fixed(pd.DataFrame([_plain_row(signal, frame) for signal in signals]))
+
+
+def _subwindow_row(signal: Signal, most: int | None) -> Floats:
+    signal = at_rate(signal, min(signal.fs, SUBWINDOW_HZ))
+    length, dims = samples(4, signal.fs), np.array(list(subwindows.embedding_dimensions(fs=signal.fs).values()))
+    starts = _starts(signal.values, length, samples(2, signal.fs), most)
+    summaries = segment_summaries(signal.values, starts, length, dims).reshape(len(starts), -1)
+    return np.r_[summaries.mean(axis=0), summaries.std(axis=0, ddof=min(1, len(starts) - 1))]
+
+
+def _periodicity_row(signal: Signal, most: int | None) -> dict[str, float]:
+    longest = len(longest_stretch(signal))
+    length = longest if longest <= 4 * signal.fs else samples(2, signal.fs)
+    pieces = [signal.values[start:][:length] for start in _starts(signal.values, length, length, most)]
+    scores = np.concatenate([frame_scores(piece, fs=signal.fs)["score"] for piece in pieces])
+    low, median, high = np.quantile(scores, [0.1, 0.5, 0.9])
+    return {
+        "loop_mean": scores.mean(),
+        "loop_std": scores.std(),
+        "loop_p10": low,
+        "loop_median": median,
+        "loop_p90": high,
+    }
+
+
+def _loops(signal: Signal, dim: int, delay: int | None, seed: int) -> dict[str, Floats]:
+    values, known = signal.values.copy(), ~np.isnan(signal.values)
+    if signal.fs < SAMPLED_HZ:
+        values[known] = replace_outliers(values[known])
+    elif delay is None and np.ptp(middle := excerpt(signal, 20_000)) > 0:
+        delay = delay_by_autocorrelation(middle, max_delay=max(1, len(middle) // (4 * dim)))
+    delay = delay or 1
+    starts = _starts(values, (dim - 1) * delay + 1, 1, 5000)
+    if not len(starts):
+        return {"h1": np.empty((0, 2))}
+    cloud = values[starts[:, None] + delay * np.arange(dim)]
+    return {"h1": rips(cloud[landmarks(cloud, _LANDMARKS, seed=seed)])[1]}
+
+
+def describe(
+    signals: Sequence[Signal],
+    method: str,
+    *,
+    most: int | None = None,
+    dim: int | None = None,
+    delay: int | None = None,
+    seed: int = 0,
+) -> Features:
+    """Describe signals of one rate by a method that choose_methods() allows for them.
+
+    `most` bounds the work for each: that many subwindows, or pieces of sound of 2 s, spread over its length, or 20
+    times as many windows from its start. `dim` and `delay` are for landscapes: by default 2 dimensions, and a delay
+    of 1 for events and of each signal's own autocorrelation otherwise.
+    """
+    most = None if most is None else whole(most, "the number of windows")
+    if one_of(method, "method", RULES) == "subwindows":
+        return Fixed(
+            pd.DataFrame([_subwindow_row(signal, most) for signal in signals], columns=subwindows.feature_names())
+        )
+    if method == "periodicity":
+        return Fixed(pd.DataFrame([_periodicity_row(signal, most) for signal in signals]))
+    if method == "windowed":
+        length = min(*(len(signal.values) for signal in signals), 400 * most if most else 10**9)
+        return OnLearnedMap(windowed_distances([signal.values[:length] for signal in signals], gaps="skip"))
+    dim, delay = 2 if dim is None else whole(dim, "dim", least=2), None if delay is None else whole(delay, "delay")
+    return OnLearnedGrid([_loops(signal, dim, delay, seed) for signal in signals])

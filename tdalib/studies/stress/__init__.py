@@ -1,0 +1,28 @@
+"""The stress thesis: tables of windows, further features, calibration and the published tables."""
+
+from typing import TYPE_CHECKING
+
+from tdalib._lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from tdalib.studies.stress.calibration import (
+        FIRST_MINUTES,
+        WHOLE,
+        after_first_minutes,
+        change_from,
+        to_first_minutes,
+        to_whole_recording,
+    )
+    from tdalib.studies.stress.extra_features import BLOCKS, feature_blocks
+    from tdalib.studies.stress.thesis_tables import beside_published, what_remains
+    from tdalib.studies.stress.windows import (
+        Described,
+        channel_rows,
+        describe_segments,
+        labels,
+        plain_table,
+        select,
+        window_table,
+    )
+else:
+    __getattr__, __dir__, __all__ = lazy_exports(__name__)

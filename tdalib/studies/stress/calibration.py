@@ -1,0 +1,52 @@
+"""Fitting features to a new person without their labels. Tables are those of tdalib.studies.stress.windows."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from tdalib.errors import InputError, one_of
+
+WHOLE = ("z-score", "ranks")
+FIRST_MINUTES = ("difference", "relative change")
+
+
+def to_whole_recording(table: pd.DataFrame, how: str = "z-score") -> pd.DataFrame:
+    """Describe each window by where it stands among all of its person's: in deviations, or as a rank from 0 to 1."""
+    people = table.groupby("subject", sort=False)
+    if one_of(how, "how", WHOLE) == "ranks":
+        return people.rank(pct=True)
+    varies = people.transform("max") > people.transform("min")
+    return ((table - people.transform("mean")) / people.transform("std")).where(varies, 0.0)
+
+
+def change_from(values: pd.DataFrame, usual: pd.DataFrame | pd.Series, how: str = "relative change") -> pd.DataFrame:
+    """Return values - usual, or that as a share of |values| + |usual|, which is from -1 to 1 in any unit.
+
+    >>> change_from(pd.DataFrame({"a": [3, 1], "b": [0, 0]}), pd.Series({"a": 1, "b": 0})).to_numpy().tolist()
+    [[0.5, 0.0], [0.0, 0.0]]
+    """
+    if one_of(how, "how", FIRST_MINUTES) == "difference":
+        return values - usual
+    return ((values - usual) / (values.abs() + usual.abs())).fillna(0.0)
+
+
+def _in_first_segment(table: pd.DataFrame) -> NDArray[np.bool_]:
+    keys = table.index.to_frame(index=False)
+    return (keys["segment"] == keys.groupby("subject")["segment"].transform("min")).to_numpy()
+
+
+def after_first_minutes(table: pd.DataFrame, *, minutes: float) -> pd.DataFrame:
+    """Return the windows that share no sample with the first minutes of their person's first segment."""
+    return table[~_in_first_segment(table) | (table.index.get_level_values("start_s") >= 60 * minutes)]
+
+
+def to_first_minutes(table: pd.DataFrame, how: str, *, minutes: float, window_s: float) -> pd.DataFrame:
+    """Return the later windows, as changes from the mean of those that lie within their person's first minutes.
+
+    The first minutes themselves are left out: they would be recognised by having no change.
+    """
+    if 60 * minutes < window_s:
+        raise InputError(f"The first {minutes:g} minutes hold no window of {window_s:g} s. Use more minutes.")
+    opening = _in_first_segment(table) & (table.index.get_level_values("start_s") + window_s <= 60 * minutes)
+    usual, later = table[opening].groupby("subject").mean(), after_first_minutes(table, minutes=minutes)
+    return change_from(later, usual.loc[later.index.get_level_values("subject")].set_axis(later.index), how)

@@ -1,0 +1,42 @@
+"""The thesis's features beside four other blocks, in one table with the columns (block, channel, feature)."""
+
+import functools
+from collections.abc import Sequence
+
+import pandas as pd
+
+from tdalib.features.physiology import SENSORS, physiological_features
+from tdalib.features.plain import plain_features
+from tdalib.features.subwindow_images import shape_features
+from tdalib.signals.recording import Segment
+from tdalib.studies.stress.windows import Described, plain_table, window_table
+
+BLOCKS = ("plain", "NeuroKit2", "summaries", "images", "silhouettes")
+
+
+def _physiology(segments: Sequence[Segment], window_s: float, shift_s: float) -> pd.DataFrame:
+    tables = []
+    for name in segments[0].channels:
+        if kind := SENSORS.get(name.split()[-1]):
+            alone = [Segment(part.subject, part.condition, {name: part.channels[name]}) for part in segments]
+            features = functools.partial(physiological_features, kind=kind)
+            table = plain_table(alone, window_s=window_s, shift_s=shift_s, features=features)
+            tables.append(table.droplevel("half"))
+    return pd.concat(tables, axis=1, join="inner")
+
+
+def feature_blocks(segments: Sequence[Segment], described: Described, *, window_s: float = 60) -> pd.DataFrame:
+    """Return the windows of window_table(), with every block of BLOCKS. Some channel must be in SENSORS."""
+    first = next(part for channels in described for part in channels.values())
+    windows = {"window_s": window_s, "shift_s": first.shift_s}
+    of_shape = functools.partial(shape_features, subwindow_s=first.subwindow_s)
+    shapes = plain_table(segments, features=of_shape, **windows).droplevel("half")
+    is_image = shapes.columns.get_level_values("feature").str.startswith("image")
+    blocks = (
+        plain_table(segments, features=plain_features, **windows).droplevel("half"),
+        _physiology(segments, **windows),
+        window_table(segments, described, window_s=window_s).droplevel("half"),
+        shapes.loc[:, is_image],
+        shapes.loc[:, ~is_image],
+    )
+    return pd.concat(dict(zip(BLOCKS, blocks, strict=True)), axis=1, join="inner", names=["block"])
