@@ -46,7 +46,7 @@ def plot_choice(ax: Axes, curve: Floats, chosen: int, *, first: int = 0) -> None
     ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
 
 
-def plot_null(ax: Axes, null: Floats, observed: float, *, label: str) -> None:
+def plot_shuffled_scores(ax: Axes, null: Floats, observed: float, *, label: str) -> None:
     """Draw a histogram of what chance gives, and a line at what was found."""
     low, high = min(null.min(), observed), max(null.max(), observed)
     ax.hist(null, bins=30, range=(low, high if high > low else low + 1), color=style.CHANCE)
@@ -67,3 +67,6 @@ def plot_comparison(ax: Axes, result: Comparison) -> None:
     left = max(0, min(result.chance, result.scores["low"].min()) - 10)
     ax.set(xlim=(left, 101), ylim=(len(result.scores) - 0.5, -0.5))
     ax.set_xlabel("balanced accuracy (%), with 95% interval over subjects")
+
+
+plot_null = plot_shuffled_scores  # its released name

@@ -118,7 +118,7 @@ def landscape_tables(diagrams: Diagrams, grid: ArrayLike, *, layers: int = 1) ->
     }
 
 
-def plain_statistics(walks: Walks, *, outlier_sd: float = 3) -> pd.DataFrame:
+def stride_statistics(walks: Walks, *, outlier_sd: float = 3) -> pd.DataFrame:
     """Return six statistics of each cleaned series, with a row a person and columns (series, statistic).
 
     They are the mean, the standard deviation, their ratio, the interquartile range, the mean absolute change from one
@@ -203,3 +203,6 @@ def votes_on_learned_grids(
         return [forest.votes_by_fold(folds(cell), patient) for cell in cells]
 
     return _by_task(list(diagrams), labels, vote)
+
+
+plain_statistics = stride_statistics  # its released name

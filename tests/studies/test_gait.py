@@ -57,7 +57,7 @@ def test_shuffling_keeps_the_strides_and_loses_their_order():
 
 
 def test_plain_statistics_by_hand():
-    table = gait.plain_statistics({"a": pd.DataFrame({"x": [1.0, 3, 2, 6], "still": 0.0})})
+    table = gait.stride_statistics({"a": pd.DataFrame({"x": [1.0, 3, 2, 6], "still": 0.0})})
     sd = np.sqrt(14 / 3)
     assert table["x"].loc["a"].tolist() == pytest.approx([3, sd, sd / 3, 2, 7 / 3, -3 / 14])
     assert not table["still"].any(axis=None)

@@ -16,7 +16,7 @@ from tdalib.io.audio import read_audio
 from tdalib.signals import whitening
 from tdalib.signals.recording import Signal
 from tdalib.studies.wheeze.baselines import MEASURES, score_clips, with_noise
-from tdalib.studies.wheeze.detector import THRESHOLD, Recipe, frame_scores
+from tdalib.studies.wheeze.detector import THRESHOLD, DetectorSettings, frame_scores
 from tdalib.topology.window_loops import longest_loops
 
 FS = 8000
@@ -198,7 +198,7 @@ def test_bad_input(function, x, fs, message):
 @pytest.mark.parametrize("bad", [{"dim": 320}, {"points": 999}, {"high_hz": 150}, {"smooth_hz": -1}])
 def test_bad_recipes(bad):
     with pytest.raises(InputError):
-        Recipe(**bad)
+        DetectorSettings(**bad)
 
 
 def test_the_cores_change_nothing_and_the_sound_is_left_alone(monkeypatch):

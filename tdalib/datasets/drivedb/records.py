@@ -52,7 +52,7 @@ def _header(path: Path) -> tuple[float, int, list[str], list[int], list[str]]:
         raise InputError(f"{path.name} is not a whole WFDB header ({error}). Download it again.") from None
 
 
-def read_wfdb(path: Path) -> dict[str, Signal]:
+def read_wfdb_drive(path: Path) -> dict[str, Signal]:
     """Read the record whose header is `path`. Samples that it marks invalid are NaN."""
     import wfdb
 
@@ -145,4 +145,7 @@ def read_record(path: Path) -> dict[str, Signal]:
     """Return a record's channels at its frame rate, from its .hea, .csv or .csv.gz file."""
     if not path.is_file():
         raise InputError(f"{path.name} is missing from {path.parent}. Download it into that folder.")
-    return read_wfdb(path) if path.suffix.lower() == ".hea" else read_csv(path)
+    return read_wfdb_drive(path) if path.suffix.lower() == ".hea" else read_csv(path)
+
+
+read_wfdb = read_wfdb_drive  # its released name

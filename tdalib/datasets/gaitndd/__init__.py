@@ -16,6 +16,7 @@ if TYPE_CHECKING:
         SERIES,
         SUBJECTS_FILE,
         Cohort,
+        GaitRecords,
         find_faults,
         find_gaitndd,
         load_gaitndd,

@@ -33,7 +33,7 @@ _MISSING = {"", "missing", "na", "n/a", "#n/a", "nan", "null", "none", "-"}
 
 
 @dataclass(frozen=True)
-class Cohort:
+class GaitRecords:
     """`strides` has for each record a table of intervals in seconds, indexed by the elapsed time.
 
     `people` has a row for each record, with its "group", its "age" and whatever else is known.
@@ -134,7 +134,7 @@ def read_subjects(path: str | Path) -> pd.DataFrame:
     return table
 
 
-def load_gaitndd(folder: str | Path) -> Cohort:
+def load_gaitndd(folder: str | Path) -> GaitRecords:
     """Return every record in a folder, faulty or not, in order of group and number. See find_faults().
 
     A record's group follows from its name. Without a row in the subject table, its details are NaN.
@@ -159,7 +159,7 @@ def load_gaitndd(folder: str | Path) -> Cohort:
     people = pd.DataFrame({"group": {name: records[name][2] for name in sorted(records, key=records.__getitem__)}})
     details = read_subjects(found[SUBJECTS_FILE]) if SUBJECTS_FILE in found else pd.DataFrame({"age": []})
     strides = {name: read_strides(found[f"{name}.ts"]) for name in people.index}
-    return Cohort(strides, people.join(details).rename_axis("record"))
+    return GaitRecords(strides, people.join(details).rename_axis("record"))
 
 
 def _faults(table: pd.DataFrame) -> list[str]:
@@ -178,7 +178,10 @@ def _faults(table: pd.DataFrame) -> list[str]:
     return faults
 
 
-def find_faults(cohort: Cohort) -> pd.Series:
+def find_faults(cohort: GaitRecords) -> pd.Series:
     """Return in words what is wrong with each faulty record, by rules that know no record's name."""
     found = {name: "; ".join(_faults(table)) for name, table in cohort.strides.items()}
     return pd.Series({name: text for name, text in found.items() if text}, name="fault", dtype=object)
+
+
+Cohort = GaitRecords  # its released name

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from tdalib.datasets.gaitndd.loader import GROUP_SIZES, GROUPS, SERIES, Cohort
+from tdalib.datasets.gaitndd.loader import GROUP_SIZES, GROUPS, SERIES, GaitRecords
 from tdalib.errors import whole
 
 # Invented: a group's typical stride (s), its variability (s), the exponent of its 1/f spectrum, and its ages.
@@ -36,7 +36,7 @@ def _walk(rng: np.random.Generator, stride_s: float, spread_s: float, exponent: 
     return table[list(SERIES)].assign(**{"double support": (table["left stance"] - table["right swing"]).clip(0)})
 
 
-def simulate_gaitndd(*, seed: int = 0) -> Cohort:
+def simulate_gaitndd(*, seed: int = 0) -> GaitRecords:
     """Return 64 simulated walks in the real groups' sizes: 1/f noise around a steady stride, with slow turns."""
     rng = np.random.default_rng(whole(seed, "seed", least=0))
     strides, people = {}, {}
@@ -46,4 +46,4 @@ def simulate_gaitndd(*, seed: int = 0) -> Cohort:
             own_stride_s, own_spread_s = stride_s * rng.lognormal(0, 0.07), spread_s * rng.lognormal(0, 0.35)
             strides[name] = _walk(rng, own_stride_s, own_spread_s, exponent)
             people[name] = {"group": group, "age": float(rng.integers(*ages, endpoint=True))}
-    return Cohort(strides, pd.DataFrame.from_dict(people, orient="index").rename_axis("record"))
+    return GaitRecords(strides, pd.DataFrame.from_dict(people, orient="index").rename_axis("record"))

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
         RECIPE,
         SPAN,
         THRESHOLD,
-        Recipe,
+        DetectorSettings,
         detect_wheezes,
         frame_scores,
         join_frames,

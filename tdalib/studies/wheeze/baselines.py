@@ -13,21 +13,21 @@ from scipy import fft, ndimage, special
 
 from tdalib.signals.recording import Signal
 from tdalib.signals.whitening import Spectra, in_band
-from tdalib.studies.wheeze.detector import RECIPE, Measure, Recipe, frame_scores, loop_lifetimes
+from tdalib.studies.wheeze.detector import RECIPE, DetectorSettings, Measure, frame_scores, loop_lifetimes
 
 Floats = NDArray[np.float64]
 
 _LEVELS = 6  # 64 packets, each 31 Hz wide
 
 
-def fourier_peakiness(spectra: Spectra, recipe: Recipe) -> Floats:
+def fourier_peakiness(spectra: Spectra, recipe: DetectorSettings) -> Floats:
     """How far from flat each spectrum is: the log of its mean power over its geometric mean, smoothed over 39 Hz."""
     band = np.abs(spectra[:, in_band(recipe.low_hz, recipe.high_hz)]) ** 2
     power = ndimage.convolve1d(band[:, band.any(axis=0)] if band.any() else band, np.ones(5), axis=1) + 1e-300
     return np.log(power.mean(axis=1)) - np.log(power).mean(axis=1)
 
 
-def wavelet_concentration(spectra: Spectra, recipe: Recipe) -> Floats:
+def wavelet_concentration(spectra: Spectra, recipe: DetectorSettings) -> Floats:
     """How few db8 wavelet packets hold each frame's energy: the greatest possible entropy less that of their shares."""
     tree = pywt.WaveletPacket(fft.irfft(spectra), "db8", "periodization", maxlevel=_LEVELS, axis=1)
     energy = np.column_stack([np.square(node.data).sum(axis=1) for node in tree.get_level(_LEVELS)]) + 1e-300
@@ -41,12 +41,14 @@ MEASURES: dict[str, Measure] = {
 }
 
 
-def score_frames(sounds: Sequence[Signal], *, measure: Measure, recipe: Recipe = RECIPE) -> list[pd.DataFrame]:
+def score_frames(
+    sounds: Sequence[Signal], *, measure: Measure, recipe: DetectorSettings = RECIPE
+) -> list[pd.DataFrame]:
     """Return the frame_scores of each sound."""
     return [frame_scores(sound.values, fs=sound.fs, recipe=recipe, measure=measure) for sound in sounds]
 
 
-def score_clips(clips: Sequence[Signal], *, measure: Measure, recipe: Recipe = RECIPE) -> Floats:
+def score_clips(clips: Sequence[Signal], *, measure: Measure, recipe: DetectorSettings = RECIPE) -> Floats:
     """Return the mean frame score of each clip on its own. With loop_lifetimes that is its wheeze_score."""
     return np.array([frames["score"].mean() for frames in score_frames(clips, measure=measure, recipe=recipe)])
 

@@ -32,7 +32,7 @@ _BLOCK = 100  # at most this many frames, 4 s, share a background and are in mem
 
 
 @dataclass(frozen=True)
-class Recipe:
+class DetectorSettings:
     """The score's settings. The defaults are the method; the others are for finding out which step matters."""
 
     low_hz: float = 100
@@ -62,8 +62,8 @@ class Recipe:
         return FRAME - SPAN + slide.round().astype(np.int64)
 
 
-RECIPE = Recipe()
-Measure = Callable[[Spectra, Recipe], Floats]
+RECIPE = DetectorSettings()
+Measure = Callable[[Spectra, DetectorSettings], Floats]
 
 
 def waveforms(spectra: Spectra) -> Floats:
@@ -71,7 +71,7 @@ def waveforms(spectra: Spectra) -> Floats:
     return fft.irfft(spectra, 2 * FRAME)
 
 
-def loop_lifetimes(spectra: Spectra, recipe: Recipe) -> Floats:
+def loop_lifetimes(spectra: Spectra, recipe: DetectorSettings) -> Floats:
     """The longest H1 bar among the windows of each frame."""
     settings: dict[str, Any] = {"dim": recipe.dim, "delay": 2 * recipe.delay, "unit_length": recipe.unit_length}
     return longest_loops(waveforms(spectra), recipe.starts, **settings)
@@ -109,7 +109,7 @@ def _tones(spectra: Spectra, white: Spectra, band: slice) -> tuple[Floats, Float
 
 
 def frame_scores(
-    x: ArrayLike, *, fs: float, recipe: Recipe = RECIPE, measure: Measure = loop_lifetimes
+    x: ArrayLike, *, fs: float, recipe: DetectorSettings = RECIPE, measure: Measure = loop_lifetimes
 ) -> pd.DataFrame:
     """Return a row for every 40 ms of a sound: time_s, score, and the frequency_hz and amplitude of its loudest tone.
 
@@ -208,3 +208,6 @@ def detect_wheezes(
     if len(sound) / fs < min_duration_s:  # too short to hold one
         return join_frames(frame_scores(np.zeros(FRAME), fs=RATE), duration_s=0, **rule)
     return join_frames(frame_scores(sound, fs=fs), duration_s=len(sound) / fs, **rule)
+
+
+Recipe = DetectorSettings  # its released name
