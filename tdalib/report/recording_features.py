@@ -11,6 +11,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 from scipy import ndimage
+from sklearn.decomposition import KernelPCA
+from sklearn.preprocessing import KernelCenterer
 
 from tdalib.errors import one_of, whole
 from tdalib.features import subwindows
@@ -74,11 +76,13 @@ class OnLearnedMap:
 
     def __call__(self, train: Rows) -> pd.DataFrame:
         products = -0.5 * self.distances[:, train] ** 2
-        products -= products[train].mean(axis=0)
-        products -= products.mean(axis=1, keepdims=True)
-        sizes, axes = (part[..., : -_COMPONENTS - 1 : -1] for part in np.linalg.eigh(products[train]))
-        real = sizes > 1e-9 * abs(sizes[0])
-        return pd.DataFrame(products @ axes * real / np.sqrt(np.where(real, sizes, 1))).add_prefix("axis_")
+        # These distances need not be Euclidean, and KernelPCA refuses an axis whose variance is negative.
+        sizes = np.linalg.eigvalsh(KernelCenterer().fit_transform(products[train]))[-_COMPONENTS:]
+        places = np.zeros((len(products), len(sizes)))
+        if real := int((sizes > 1e-9 * abs(sizes[-1])).sum()):
+            scaling = KernelPCA(real, kernel="precomputed", eigen_solver="dense")
+            places[:, :real] = scaling.fit(products[train]).transform(products)
+        return pd.DataFrame(places).add_prefix("axis_")
 
 
 def _spectral(frames: Floats, fs: float) -> dict[str, float]:

@@ -55,6 +55,13 @@ def test_the_map_keeps_distances_and_is_learned_without_the_test_rows():
     np.testing.assert_allclose(recording_features.OnLearnedMap(squareform(pdist(points)))(train)[:9], places[:9])
 
 
+def test_distances_that_fit_no_flat_map_give_its_real_axes_and_zeros():
+    star = np.array([[0, 1, 1, 1], [1, 0, 2, 2], [1, 2, 0, 2], [1, 2, 2, 0.0]])
+    places = recording_features.OnLearnedMap(star)(np.arange(4)).to_numpy()
+    np.testing.assert_allclose((places**2).sum(axis=0), [2, 2, 0, 0], atol=1e-12)
+    assert not recording_features.OnLearnedMap(np.zeros((4, 4)))(np.arange(3)).to_numpy().any()
+
+
 def test_rates_are_lowered_to_the_lowest_and_only_short_gaps_bridged():
     slow, fast = (Signal(1e3 + np.sin(2 * np.pi * np.arange(20 * fs) / fs), fs) for fs in (20, 50))
     slow.values[[50, *range(100, 120)]] = np.nan
