@@ -5,6 +5,7 @@ import pytest
 import soundfile
 
 from tdalib import InputError
+from tdalib.datasets.lungsounds.listed import listed_recordings
 from tdalib.datasets.lungsounds.loader import (
     cut_events,
     find_icbhi,
@@ -42,6 +43,19 @@ def test_a_few_patients_cover_both_halves_and_both_classes(tmp_path):
         write_sprsound(tmp_path, patient, "Wheeze" if patient % 2 else "Normal")
     for recordings in (load_sprsound(tmp_path, patients=4), simulate_lungsounds(patients=4)):
         assert len({(in_development(r.patient), musical(r.events).empty) for r in recordings}) == len(recordings) == 4
+
+
+@pytest.mark.parametrize(("present", "only_listed"), [(10, True), (9, True), (8, False), (0, False)])
+def test_a_larger_set_gives_the_listed_recordings_unless_told_otherwise(tmp_path, monkeypatch, present, only_listed):
+    listed = listed_recordings()[:10].set_axis([f"{patient}_3.5_1_p2_7" for patient in range(10)])
+    monkeypatch.setattr("tdalib.datasets.lungsounds.loader.listed_recordings", lambda: listed)
+    for patient in [*range(present), 50, 51]:
+        write_sprsound(tmp_path, patient)
+    assert len(load_sprsound(tmp_path)) == present + 2 * (not only_listed)
+    assert len(load_sprsound(tmp_path, everything=True)) == present + 2
+    if only_listed:  # nor does a fault among the others matter
+        (tmp_path / "train_json" / "50_3.5_1_p2_7.json").unlink()
+        assert len(load_sprsound(tmp_path)) == present
 
 
 def test_unusable_sprsound_is_an_error(tmp_path):

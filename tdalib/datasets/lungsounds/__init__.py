@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from tdalib._lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from tdalib.datasets.lungsounds.listed import listed_recordings
     from tdalib.datasets.lungsounds.loader import (
         LungRecording,
         check_labels_fit,

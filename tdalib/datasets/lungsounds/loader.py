@@ -10,6 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from tdalib.datasets.locate import find_dataset
+from tdalib.datasets.lungsounds.listed import listed_recordings
 from tdalib.errors import InputError, whole
 from tdalib.io.audio import read_audio
 from tdalib.io.sound_labels import read_labels
@@ -18,6 +19,7 @@ from tdalib.signals.recording import Signal
 _SPRSOUND = re.compile(r"\d+_[\d.]+_\d_p\d+_\d+")  # patient, age, sex, site, number
 _ICBHI = re.compile(r"\d+_\w+_\w+_[sm]c_\w+")  # patient, recording, site, channels, device
 _LATE_S = 0.5  # a label may run this far past the end of its sound
+_NEARLY_ALL = 0.9  # of the listed recordings: SPRSound's authors still correct and rename a few
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,9 +82,11 @@ def check_labels_fit(events: pd.DataFrame, sound: Signal, name: str) -> None:
 
 
 def _load(
-    folder: Path, pattern: re.Pattern[str], suffix: str, example: str, patients: int | None
+    folder: Path, pattern: re.Pattern[str], suffix: str, example: str, patients: int | None, listed: Sequence[str] = ()
 ) -> list[LungRecording]:
     sounds, labels = _files(folder, pattern, ".wav"), _files(folder, pattern, suffix)
+    if listed and len(sounds.keys() & listed) >= _NEARLY_ALL * len(listed):
+        sounds, labels = ({stem: files[stem] for stem in listed if stem in files} for files in (sounds, labels))
     if not sounds:
         raise InputError(f"{folder} has no recording named like {example}.wav. Unpack the data set into it.")
     for stem in sorted(sounds.keys() ^ labels.keys()):
@@ -102,9 +106,14 @@ def _load(
     return recordings
 
 
-def load_sprsound(folder: str | Path, *, patients: int | None = None) -> list[LungRecording]:
-    """Return the recordings under a folder, of all patients or of so many. WAV and JSON may be in separate folders."""
-    return _load(Path(folder), _SPRSOUND, ".json", "40138127_14.7_0_p4_140", patients)
+def load_sprsound(folder: str | Path, *, patients: int | None = None, everything: bool = False) -> list[LungRecording]:
+    """Return the recordings under a folder, of all patients or of so many. WAV and JSON may be in separate folders.
+
+    A folder with nine in ten of the 513 listed_recordings(), such as the whole set, gives only those, unless
+    everything=True. Any other folder gives all that it has.
+    """
+    listed = [] if everything else list(listed_recordings().index)
+    return _load(Path(folder), _SPRSOUND, ".json", "40138127_14.7_0_p4_140", patients, listed)
 
 
 def load_icbhi(folder: str | Path, *, patients: int | None = None) -> list[LungRecording]:
