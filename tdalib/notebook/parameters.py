@@ -1,14 +1,18 @@
 """A notebook's parameters: reading their types from its parameters cell, and turning text into values.
 
-Each parameter is annotated as bool, int, float, str or a list of one of these, optionally with `| None`.
+Each parameter is annotated as bool, int, float, str or a list of one of these, optionally inside `Optional[...]`.
+The spelling `| None` works here too, but papermill cannot read it and calls such a parameter unknown.
 """
 
 import ast
+import contextlib
 import csv
+import difflib
+import itertools
 import math
 import numbers
 import re
-from collections.abc import MutableMapping
+from collections.abc import Collection, MutableMapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,6 +21,10 @@ from tdalib.errors import InputError
 _TYPE = re.compile(r"(?:list\[(?P<item>\w+)\]|(?P<plain>bool|int|float|str))(?P<optional> \| None)?")
 _WORDS = {"bool": "true or false", "int": "a whole number", "float": "a number", "str": "text"}
 _TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+
+
+def _one_spelling(annotation: str) -> str:
+    return re.sub(r"^(?:typing\.)?Optional\[(.*)\]$", r"\1 | None", annotation)
 
 
 def _scalar(kind: str, value: Any) -> Any:
@@ -51,7 +59,7 @@ class Parameter:
         >>> Parameter("windows", "list[float] | None").convert("10, 1e-3")
         [10, 0.001]
         """
-        match = _TYPE.fullmatch(self.annotation)
+        match = _TYPE.fullmatch(_one_spelling(self.annotation))
         if not match or (kind := match["item"] or match["plain"]) not in _WORDS:
             raise InputError(f"The parameter {self.name} has the type {self.annotation}, which cannot be set.")
         if match["optional"] and (value is None or (isinstance(value, str) and value.lower() in ("none", "null"))):
@@ -77,18 +85,38 @@ def read_parameters(source: str) -> dict[str, Parameter]:
     for line in ast.parse(source).body:
         match line:
             case ast.AnnAssign(target=ast.Name(id=name), annotation=annotation, value=ast.expr() as value):
-                found[name] = Parameter(name, ast.unparse(annotation), ast.literal_eval(value))
+                found[name] = Parameter(name, _one_spelling(ast.unparse(annotation)), ast.literal_eval(value))
             case ast.Assign(targets=[ast.Name(id=name)], value=ast.Constant(value=default)):
                 found[name] = Parameter(name, type(default).__name__, default)
     return found
 
 
+def _assigned(cell: str) -> list[str]:
+    with contextlib.suppress(SyntaxError):
+        names = (node for node in ast.walk(ast.parse(cell)) if isinstance(node, ast.Name))
+        return [node.id for node in names if isinstance(node.ctx, ast.Store)]
+    return []
+
+
+def _refuse_undeclared(history: list[str], annotated: Collection[str]) -> None:
+    """Papermill runs its values as a cell headed "# Parameters", straight after the cell that declares them."""
+    for declaring, injected in itertools.pairwise(history):
+        declared = _assigned(declaring) if injected.startswith("# Parameters\n") else []
+        if any(name in annotated for name in declared):
+            for name in _assigned(injected):
+                if name not in {*declared, *annotated} and not name.startswith("PAPERMILL_"):
+                    near = "".join(f" Did you mean {one}?" for one in difflib.get_close_matches(name, declared, 1))
+                    raise InputError(f'No parameter "{name}".{near} The parameters are: {", ".join(declared)}.')
+
+
 def check_parameters(namespace: MutableMapping[str, Any]) -> None:
-    """In a notebook, given globals(): hold each parameter to its annotation.
+    """In a notebook, given globals(): hold each parameter to its annotation, and refuse a misspelt one.
 
     Plain `papermill -p` passes lists and "false" as text, which is converted here, and anything else is refused.
     """
-    for name, kind in namespace.get("__annotations__", {}).items():
-        annotation = kind.__name__ if kind in (bool, int, float, str) else str(kind)
+    annotations = namespace.get("__annotations__", {})
+    _refuse_undeclared(namespace.get("_ih", []), annotations)  # IPython's list of the cells run so far
+    for name, kind in annotations.items():
+        annotation = _one_spelling(kind.__name__ if kind in (bool, int, float, str) else str(kind))
         if name in namespace and _TYPE.fullmatch(annotation):
             namespace[name] = Parameter(name, annotation).convert(namespace[name])

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
         to_whole_recording,
     )
     from tdalib.studies.stress.extra_features import BLOCKS, feature_blocks
+    from tdalib.studies.stress.predictions import HeldOut
     from tdalib.studies.stress.thesis_tables import beside_published, what_remains
     from tdalib.studies.stress.windows import (
         Described,

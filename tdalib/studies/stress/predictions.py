@@ -1,0 +1,34 @@
+"""Predicting each window's class without its person, which every table of the stress studies repeats."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pandas as pd
+
+from tdalib.evaluation.classifiers import classifier
+from tdalib.evaluation.folds import leave_one_subject_out
+from tdalib.evaluation.scores import score_subjects
+from tdalib.studies.stress.windows import labels
+
+
+@dataclass(frozen=True, kw_only=True)
+class HeldOut:
+    """A study's way to classify windows. `folds` is leave_one_subject_out, which a notebook passes with its cache."""
+
+    trees: int
+    train_every: int = 1
+    seed: int = 0
+    stressful: Sequence[str] = ("stress",)
+    folds: Callable[..., pd.DataFrame] = leave_one_subject_out
+
+    def predict(self, features: pd.DataFrame, task: str, model: str, **changes: Any) -> pd.DataFrame:
+        """Return each window's class, from a classifier that has not seen its person. `changes` hold for this call."""
+        way = replace(self, **changes)
+        pipeline = classifier(model, trees=way.trees, train_every=way.train_every, seed=way.seed)
+        known = labels(features, task, stressful=way.stressful)
+        return way.folds(features, known, pipeline, train_every=way.train_every)
+
+    def accuracy(self, features: pd.DataFrame, task: str, model: str, **changes: Any) -> pd.Series:
+        """Return each person's accuracy under predict(), in percent."""
+        return score_subjects(self.predict(features, task, model, **changes))["accuracy"]
