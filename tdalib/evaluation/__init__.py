@@ -38,7 +38,14 @@ if TYPE_CHECKING:
     )
     from tdalib.evaluation.permutation import PermutationResult, permutation_p, permutation_test, shuffled_labels
     from tdalib.evaluation.published_p_values import recompute_p_values
-    from tdalib.evaluation.scores import confusion, interval, paired_test, score_subjects, with_interval
+    from tdalib.evaluation.scores import (
+        confusion,
+        interval,
+        paired_test,
+        score_subjects,
+        subject_accuracy,
+        with_interval,
+    )
     from tdalib.evaluation.selection import Selection, choose_and_vote
     from tdalib.evaluation.vote_scores import (
         Voter,

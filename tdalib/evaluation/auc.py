@@ -5,7 +5,8 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from scipy.stats import rankdata
 
-from tdalib.errors import InputError, as_numbers, as_series, require_finite, whole
+from tdalib.errors import InputError, as_numbers, as_series, require_finite
+from tdalib.evaluation.bootstrap import draw_in_turn, middle_95, pair_wins
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
@@ -55,14 +56,12 @@ def _resampled(labels: ArrayLike, scores: ArrayLike, groups: ArrayLike | None, r
     kind = 2 * (np.bincount(person, positive) > 0) + (np.bincount(person, ~positive) > 0)
     kinds = [np.flatnonzero(kind == k) for k in np.unique(kind)]
     level = np.unique(values, return_inverse=True)[1]
-    rng = np.random.default_rng(whole(seed, "seed", least=0))
-    areas = np.empty(whole(resamples, "resamples"))
-    for k in range(resamples):
-        drawn = np.concatenate([people[rng.integers(len(people), size=len(people))] for people in kinds])
-        weight = np.bincount(drawn, minlength=len(kind))[person]
-        positives, negatives = np.bincount(level, weight * positive), np.bincount(level, weight * ~positive)
-        areas[k] = (positives * (negatives.cumsum() - negatives / 2)).sum() / (positives.sum() * negatives.sum())
-    return areas
+    areas = []
+    for counts in draw_in_turn(kinds, resamples=resamples, seed=seed):
+        # Counted by level, since a table of pairs would grow with the square of the cases.
+        positives, negatives = (np.bincount(level, counts[person] * side) for side in (positive, ~positive))
+        areas.append((positives * (negatives.cumsum() - negatives / 2)).sum() / (positives.sum() * negatives.sum()))
+    return np.array(areas)
 
 
 def auc_interval(
@@ -74,8 +73,7 @@ def auc_interval(
     person. The scores are taken as given, so the interval leaves out how a model varies with its training set, and it
     is too narrow near an AUC of 1: classes that do not overlap give (1, 1).
     """
-    low, high = np.quantile(_resampled(labels, scores, groups, resamples, seed), [0.025, 0.975])
-    return float(low), float(high)
+    return middle_95(_resampled(labels, scores, groups, resamples, seed))
 
 
 def auc_difference(
@@ -89,8 +87,7 @@ def auc_difference(
 ) -> tuple[float, float, float]:
     """Return the first scores' AUC less the second's, and the ends of its 95% interval, drawing the same people."""
     gaps = _resampled(labels, first, groups, resamples, seed) - _resampled(labels, second, groups, resamples, seed)
-    low, high = np.quantile(gaps, [0.025, 0.975])
-    return auc(labels, first) - auc(labels, second), float(low), float(high)
+    return auc(labels, first) - auc(labels, second), *middle_95(gaps)
 
 
 def auc_with_interval(labels: ArrayLike, scores: ArrayLike, *, groups: ArrayLike | None = None, seed: int = 0) -> str:
@@ -116,5 +113,5 @@ def matched_auc(labels: ArrayLike, scores: ArrayLike, covariate: ArrayLike, *, w
     if matching.shape != values.shape:
         raise InputError(f"covariate has shape {matching.shape}. Pass one value for each of the {len(values)} scores.")
     alike = np.abs(matching[positive, None] - matching[~positive]) <= within
-    wins = (1 + np.sign(values[positive, None] - values[~positive]))[alike] / 2
+    wins = pair_wins(values[positive], values[~positive])[alike]
     return float(wins.mean()) if len(wins) else np.nan, len(wins)

@@ -7,6 +7,8 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from sklearn.metrics import roc_curve
 
+from tdalib.evaluation.bootstrap import draw_people, middle_95, pair_wins, weighted_aucs
+
 
 def overlaps(found: pd.DataFrame, labelled: pd.DataFrame) -> NDArray[np.bool_]:
     """Return which found event (row) shares some time with which labelled one (column). Both have start_s and end_s."""
@@ -36,17 +38,12 @@ def event_scores(counts: pd.DataFrame) -> dict[str, float]:
     return {name: float(rate) for name, rate in _rates(counts.to_numpy(float).sum(axis=0)).items()}
 
 
-def _draws(people: int, seed: int) -> NDArray[np.int64]:
-    """How often each person is drawn, in each of 2,000 bootstrap samples."""
-    return np.random.default_rng(seed).multinomial(people, np.full(people, 1 / people), size=2000)
-
-
 def event_intervals(counts: pd.DataFrame, groups: ArrayLike, *, seed: int = 0) -> dict[str, str]:
     """Return event_scores as text, with 95% bootstrap intervals over the people that `groups` names."""
     totals = counts.groupby(np.asarray(groups)).sum().to_numpy(float)
-    drawn = _rates(_draws(len(totals), seed) @ totals)
+    drawn = _rates(draw_people(len(totals), seed=seed)[0] @ totals)
     return {
-        name: "{:.2f} ({:.2f} to {:.2f})".format(value, *np.quantile(drawn[name], [0.025, 0.975]))
+        name: "{:.2f} ({:.2f} to {:.2f})".format(value, *middle_95(drawn[name]))
         for name, value in event_scores(counts).items()
     }
 
@@ -78,8 +75,7 @@ def matched_auc_interval(
     alike = np.abs(matching[positive, None] - matching[~positive]) <= within
     if not alike.any():
         return np.nan, np.nan
-    won = alike * (1 + np.sign(values[positive, None] - values[~positive])) / 2
-    draws = _draws(member.shape[1], seed)
-    wins, pairs = (((draws @ (member[positive].T @ t @ member[~positive])) * draws).sum(axis=1) for t in (won, alike))
-    low, high = np.quantile(wins[pairs > 0] / pairs[pairs > 0], [0.025, 0.975])
-    return float(low), float(high)
+    won = alike * pair_wins(values[positive], values[~positive])
+    wins, pairs = (member[positive].T @ table @ member[~positive] for table in (won, alike))
+    (drawn,) = draw_people(member.shape[1], seed=seed)
+    return middle_95(weighted_aucs(wins, pairs, drawn, drawn))

@@ -4,20 +4,28 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import stats
+from sklearn.metrics import f1_score
 
 from tdalib.errors import InputError, as_series
 
 
+def _coded(predictions: pd.DataFrame) -> tuple[np.ndarray, pd.Index, np.ndarray, np.ndarray]:
+    people, names = pd.factorize(predictions.index.get_level_values("subject"))
+    actual, predicted = pd.factorize(pd.concat([predictions["actual"], predictions["predicted"]]))[0].reshape(2, -1)
+    return people, names.rename("subject"), actual, predicted
+
+
+def subject_accuracy(predictions: pd.DataFrame) -> pd.Series:
+    """Return each person's accuracy, in percent, from "actual" and "predicted"."""
+    people, names, actual, predicted = _coded(predictions)
+    return 100 * pd.Series(np.bincount(people, actual == predicted) / np.bincount(people), names, name="accuracy")
+
+
 def score_subjects(predictions: pd.DataFrame) -> pd.DataFrame:
     """Return each person's accuracy and macro-averaged F1, in percent, from "actual" and "predicted"."""
-    people, names = pd.factorize(predictions.index.get_level_values("subject"))
-    codes, classes = pd.factorize(pd.concat([predictions["actual"], predictions["predicted"]]))
-    counts = np.zeros((len(names), len(classes), len(classes)))
-    np.add.at(counts, (people, *codes.reshape(2, -1)), 1)
-    right, involved = counts.diagonal(axis1=1, axis2=2), counts.sum(axis=1) + counts.sum(axis=2)
-    f1 = (2 * right / np.maximum(involved, 1)).sum(axis=1) / (involved > 0).sum(axis=1)
-    accuracy = right.sum(axis=1) / counts.sum(axis=(1, 2))
-    return 100 * pd.DataFrame({"accuracy": accuracy, "f1": f1}, index=names.rename("subject"))
+    people, names, actual, predicted = _coded(predictions)
+    f1 = [f1_score(actual[people == one], predicted[people == one], average="macro") for one in range(len(names))]
+    return subject_accuracy(predictions).to_frame().assign(f1=100 * np.array(f1))
 
 
 def confusion(predictions: pd.DataFrame, classes: list[str]) -> pd.DataFrame:

@@ -11,8 +11,9 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from scipy.stats import binomtest
 
-from tdalib.errors import InputError, whole
+from tdalib.errors import InputError
 from tdalib.evaluation.auc import column_aucs
+from tdalib.evaluation.bootstrap import draw_people, middle_95, weighted_aucs
 from tdalib.evaluation.permutation import shuffled_labels
 
 Floats = NDArray[np.float64]
@@ -61,12 +62,11 @@ def mean_auc(
     """
     if less is not None and not less.index.equals(votes.index):
         raise InputError("The two tables of votes must have the same people, in the same order.")
-    rows, count = {}, whole(resamples, "resamples")
+    rows = {}
     for task, part in votes.groupby(level="task", sort=False):
         wins = _wins(part) - (0 if less is None else _wins(less.loc[part.index]))
-        rng = np.random.default_rng(whole(seed, "seed", least=0))
-        patients, controls = (rng.multinomial(n, np.full(n, 1 / n), size=count) / n for n in wins.shape)
-        rows[task] = [wins.mean(), *np.quantile((patients @ wins * controls).sum(axis=1), [0.025, 0.975])]
+        patients, controls = draw_people(*wins.shape, resamples=resamples, seed=seed)
+        rows[task] = [wins.mean(), *middle_95(weighted_aucs(wins, np.ones_like(wins), patients, controls))]
     return pd.DataFrame.from_dict(rows, orient="index", columns=["auc", "low", "high"])
 
 

@@ -9,12 +9,11 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from tdalib.errors import as_series
-from tdalib.features.subwindows import checked_settings, require_length
+from tdalib.features.subwindows import Subwindows, checked_settings, require_length
 from tdalib.signals.windows import samples, window_starts
 from tdalib.topology.delay_distances import delay_distances
 from tdalib.topology.levelsets import level_bars
 from tdalib.topology.rips import flag_bars
-from tdalib.topology.rolling import rolling_mean_std
 from tdalib.topology.vectors import persistence_images, silhouettes
 
 Floats = NDArray[np.float64]
@@ -45,7 +44,7 @@ def shape_features(
     x: ArrayLike, *, fs: float, window_s: float = 60, subwindow_s: float = 4, shift_s: float = 2
 ) -> pd.DataFrame:
     """Return 32 "image_…" and 16 "silhouette_…" columns for each window of subwindow_features()."""
-    _, width = checked_settings(fs=fs, window_s=window_s, subwindow_s=subwindow_s, shift_s=shift_s)
+    checked_settings(fs=fs, window_s=window_s, subwindow_s=subwindow_s, shift_s=shift_s)
     values, length = as_series(x, fs=fs), samples(subwindow_s, fs)
     require_length(len(values), fs, "window_s", window_s)
     starts = window_starts(len(values), fs=fs, window_s=subwindow_s, shift_s=shift_s)
@@ -55,6 +54,6 @@ def shape_features(
         for kind, block in zip(("image", "silhouette"), shape_vectors([d[name] for d in found], name), strict=True):
             blocks.append(block.reshape(len(starts), -1))
             columns += [f"{kind}_{name}_{k}" for k in range(blocks[-1].shape[1])]
-    count = len(window_starts(len(values), fs=fs, window_s=window_s, shift_s=shift_s))
-    means = rolling_mean_std(np.hstack(blocks), width=width)[0][:count]
-    return pd.DataFrame(means, pd.Index(np.arange(len(means)) * float(shift_s), name="start_s"), columns)
+    return Subwindows(pd.DataFrame(np.hstack(blocks), columns=columns), len(values), fs, subwindow_s, shift_s).means(
+        window_s
+    )

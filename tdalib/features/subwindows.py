@@ -129,13 +129,21 @@ class Subwindows:
 
     def windows(self, window_s: float = 60) -> pd.DataFrame:
         """Return the mean and deviation (ddof=1) over the subwindows that lie inside each window."""
+        features = np.hstack(self._rolled(window_s))
+        return pd.DataFrame(features, index=_start_index(len(features), self.shift_s), columns=feature_names())
+
+    def means(self, window_s: float = 60) -> pd.DataFrame:
+        """Return only the means, under the columns' own names. These may be any description of the subwindows."""
+        means = self._rolled(window_s)[0]
+        return pd.DataFrame(means, index=_start_index(len(means), self.shift_s), columns=self.summaries.columns)
+
+    def _rolled(self, window_s: float) -> list[np.ndarray]:
         width = _subwindows_per_window(window_s, self.subwindow_s, self.shift_s)
         require_length(self.n_samples, self.fs, "window_s", window_s)
         count = len(window_starts(self.n_samples, fs=self.fs, window_s=window_s, shift_s=self.shift_s))
         if len(self.summaries) < width:  # rounding can leave the last subwindow one sample short
             require_length(self.n_samples, self.fs, "window_s", window_s + 1 / self.fs)
-        features = np.hstack(rolling_mean_std(self.summaries.to_numpy(), width=width))[:count]
-        return pd.DataFrame(features, index=_start_index(len(features), self.shift_s), columns=feature_names())
+        return [part[:count] for part in rolling_mean_std(self.summaries.to_numpy(), width=width)]
 
 
 def describe_subwindows(x: ArrayLike, *, fs: float, subwindow_s: float = 4, shift_s: float = 2) -> Subwindows:

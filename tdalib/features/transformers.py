@@ -20,7 +20,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from tdalib.errors import InputError, as_numbers, as_series, one_of, positive, whole
 from tdalib.features.subwindows import describe_subwindows, embedding_dimensions, feature_names
-from tdalib.signals.delay import delay_by_autocorrelation, delay_by_mutual_information
+from tdalib.signals.delay import delay_rule
 from tdalib.signals.embedding import delay_embedding
 from tdalib.signals.landmarks import METHODS, landmarks
 from tdalib.signals.recording import Signal
@@ -33,11 +33,6 @@ Floats = NDArray[np.float64]
 Names = NDArray[np.object_]
 Diagrams = dict[str, Floats]
 Result = TypeVar("Result")
-
-_DELAY_RULES: dict[str, Callable[..., int]] = {
-    "autocorrelation": delay_by_autocorrelation,
-    "mutual_information": delay_by_mutual_information,
-}
 
 
 def _each(work: Callable[[Any], Result], X: Any) -> list[Result]:
@@ -95,7 +90,7 @@ class _ToLists(TransformerMixin, BaseEstimator, auto_wrap_output_keys=None):  # 
 class DelayEmbedding(_ToLists):
     """From series to clouds of shape (points, dim).
 
-    `delay` is in samples, or "autocorrelation" or "mutual_information" for the median of that rule over the training
+    `delay` is in samples, or "autocorrelation" or "mutual information" for the median of that rule over the training
     series, kept as delay_. A larger cloud is thinned to `points` by landmarks() with the method `thinning`.
     """
 
@@ -110,7 +105,7 @@ class DelayEmbedding(_ToLists):
         if not isinstance(self.delay, str):
             self.delay_ = whole(self.delay, "delay")
             return self
-        rule = _DELAY_RULES[one_of(self.delay, "delay", _DELAY_RULES)]
+        rule = delay_rule(self.delay)
         delays = [rule(series) for series in _each(_series, X) if np.ptp(series) > 0]
         self.delay_ = int(np.quantile(delays or [1], 0.5, method="lower"))
         return self

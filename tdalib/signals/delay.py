@@ -1,9 +1,11 @@
 """Choosing the delay of an embedding: long enough that two coordinates differ, and no longer."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from tdalib.errors import InputError, as_series, whole
+from tdalib.errors import InputError, as_series, one_of, whole
 
 Floats = NDArray[np.float64]
 
@@ -100,3 +102,14 @@ def delay_by_mutual_information(x: ArrayLike, *, max_delay: int | None = None, b
         for delay in range(1, len(information))
         if information[delay] <= max(information[delay : delay + delay // 2 + 2].min(), 0.01 * information[0])
     )
+
+
+DELAY_RULES: dict[str, Callable[..., int]] = {
+    "autocorrelation": delay_by_autocorrelation,
+    "mutual information": delay_by_mutual_information,
+}
+
+
+def delay_rule(name: str) -> Callable[..., int]:
+    """Return the rule of DELAY_RULES with this name, in which an underscore may stand for the space."""
+    return DELAY_RULES[one_of(name.replace("_", " "), "delay", DELAY_RULES)]

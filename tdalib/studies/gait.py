@@ -14,7 +14,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from tdalib.errors import InputError, as_series, one_of, positive, whole
 from tdalib.evaluation.forest import Forest
-from tdalib.signals.delay import delay_by_autocorrelation, delay_by_mutual_information
+from tdalib.signals.delay import DELAY_RULES as DELAY_RULES
+from tdalib.signals.delay import delay_rule
 from tdalib.signals.embedding import delay_embedding
 from tdalib.signals.landmarks import METHODS, landmarks
 from tdalib.signals.outliers import replace_outliers, z_score
@@ -27,10 +28,6 @@ Cell = tuple[str, int | str]
 Diagrams = Mapping[Cell, Mapping[str, Floats]]  # by cell, then by person
 
 CONTROL = "control"
-DELAY_RULES: dict[str, Callable[..., int]] = {
-    "autocorrelation": delay_by_autocorrelation,
-    "mutual information": delay_by_mutual_information,
-}
 LONGEST_DELAY = 20  # for the rules, in strides
 STATISTICS = ("mean", "sd", "cv", "iqr", "step", "autocorrelation")
 
@@ -66,7 +63,7 @@ class Recipe:
         """Return a delay as a number. A rule chooses at most 20 strides, and leaves over half of the points."""
         if not isinstance(delay, str):
             return whole(delay, "delay")
-        rule, values = DELAY_RULES[one_of(delay, "delay", DELAY_RULES)], self.clean(x)
+        rule, values = delay_rule(delay), self.clean(x)
         longest = min(LONGEST_DELAY, len(values) // (2 * self.dim))
         return rule(values, max_delay=longest) if longest > 1 and np.ptp(values) else 1
 

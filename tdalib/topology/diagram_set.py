@@ -22,7 +22,10 @@ def checked_diagram(diagram: ArrayLike, name: str = "diagram") -> Floats:
         raise InputError(f"{name} must have shape (n, 2), a birth and a death in each row, not {points.shape}.")
     require_finite(np.where(np.isposinf(points) & [False, True], 0.0, points), name)
     if (below := points[:, 1] < points[:, 0]).any():
-        raise InputError(f"Row {below.argmax()} of {name} dies before it is born. Write each row as (birth, death).")
+        raise InputError(
+            f"Row {below.argmax()} of {name} dies before it is born. A bar can have no death before its birth: "
+            "write each row as (birth, death), and for upper level sets use the diagram of -x."
+        )
     return points
 
 

@@ -13,7 +13,7 @@ With lifetimes l = death - birth:
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from tdalib.errors import InputError, as_numbers, require_finite
+from tdalib.topology.diagram_set import checked_diagram
 from tdalib.topology.jit import kernel, step
 
 Floats = NDArray[np.float64]
@@ -99,16 +99,8 @@ def summarise_into(bars: Floats, out: Floats) -> None:
 
 def finite_bars(diagram: ArrayLike, name: str = "diagram") -> Floats:
     """Check a diagram, and return a copy without its infinite bars and its points on the diagonal."""
-    bars = as_numbers(diagram, name)
-    if bars.size == 0:
-        return np.empty((0, 2))
-    if bars.ndim != 2 or bars.shape[1] != 2:
-        raise InputError(f"{name} must have shape (n, 2), one birth and death a row, but has shape {bars.shape}.")
-    bars = bars[bars[:, 1] != np.inf]
-    require_finite(bars, name)
-    if (bars[:, 1] < bars[:, 0]).any():
-        raise InputError(f"{name} has a death before its birth. For upper level sets, use the diagram of -x.")
-    return bars[bars[:, 1] > bars[:, 0]]
+    bars = checked_diagram(diagram, name)
+    return bars[(bars[:, 1] > bars[:, 0]) & (bars[:, 1] != np.inf)]
 
 
 def summarise(diagram: ArrayLike) -> dict[str, float]:

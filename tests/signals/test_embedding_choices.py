@@ -3,7 +3,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import tdalib
-from tdalib.signals.delay import autocorrelation, mutual_information
+from tdalib.signals.delay import autocorrelation, delay_by_mutual_information, delay_rule, mutual_information
 from tdalib.signals.dimension import false_neighbours
 from tdalib.signals.surrogates import phase_randomised, shuffled
 
@@ -55,3 +55,7 @@ def test_surrogates_keep_what_they_should_and_nothing_else(n):
 def test_a_constant_is_refused(rule):
     with pytest.raises(tdalib.InputError, match="constant"):
         rule(np.ones(100))
+
+
+def test_a_delay_rule_has_one_meaning_in_either_spelling():
+    assert delay_rule("mutual information") is delay_rule("mutual_information") is delay_by_mutual_information

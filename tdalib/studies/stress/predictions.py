@@ -8,7 +8,7 @@ import pandas as pd
 
 from tdalib.evaluation.classifiers import classifier
 from tdalib.evaluation.folds import leave_one_subject_out
-from tdalib.evaluation.scores import score_subjects
+from tdalib.evaluation.scores import subject_accuracy
 from tdalib.studies.stress.windows import labels
 
 
@@ -31,4 +31,4 @@ class HeldOut:
 
     def accuracy(self, features: pd.DataFrame, task: str, model: str, **changes: Any) -> pd.Series:
         """Return each person's accuracy under predict(), in percent."""
-        return score_subjects(self.predict(features, task, model, **changes))["accuracy"]
+        return subject_accuracy(self.predict(features, task, model, **changes))
