@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from tdalib.datasets.simulated.example_study import write_example
     from tdalib.datasets.simulated.physiology import add_noise, simulate_people
     from tdalib.datasets.sources import SOURCES, Source
+    from tdalib.datasets.stresspredict.loader import find_stresspredict, load_stresspredict
+    from tdalib.datasets.stresspredict.standin import simulate_stresspredict
     from tdalib.datasets.wesad.loader import find_wesad, load_wesad
     from tdalib.datasets.wesad.standin import simulate_wesad
 else:

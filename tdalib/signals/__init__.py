@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from tdalib.signals.outliers import replace_outliers, z_score
     from tdalib.signals.recording import Segment, Signal
     from tdalib.signals.resampling import resample
-    from tdalib.signals.sessions import end_to_end
+    from tdalib.signals.sessions import Session, as_sessions, end_to_end
     from tdalib.signals.surrogates import phase_randomised, shuffled
     from tdalib.signals.tones import (
         ToneFit,

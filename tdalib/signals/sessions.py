@@ -1,14 +1,37 @@
-"""Joining one person's segments into a session."""
+"""A session: one person's whole recording, and the stages in it that have labels."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from tdalib.signals.recording import Segment, Signal
 
+Stage = tuple[str, float, float]  # a condition, and its start and end in seconds from the start of the recording
 
-def end_to_end(segments: Sequence[Segment]) -> tuple[Segment, list[tuple[str, float, float]]]:
+
+@dataclass(frozen=True, eq=False)
+class Session:
+    """One person's recording, breaks included, and its labelled stages in order of time."""
+
+    recording: Segment
+    stages: list[Stage]
+
+    @property
+    def subject(self) -> str:
+        return self.recording.subject
+
+    def segments(self, conditions: Collection[str] | None = None) -> list[Segment]:
+        """Return the stages, or those of some conditions, cut out of the recording."""
+        return [
+            Segment(self.subject, condition, self.recording.between(start_s, end_s).channels)
+            for condition, start_s, end_s in self.stages
+            if conditions is None or condition in conditions
+        ]
+
+
+def end_to_end(segments: Sequence[Segment]) -> tuple[Segment, list[Stage]]:
     """Return the segments as one, and each one's (condition, start_s, end_s) in it. Each is cut to whole seconds.
 
     >>> rest, task = (Segment("ann", name, {"x": Signal(np.ones(9), 4)}) for name in ("rest", "task"))
@@ -24,3 +47,9 @@ def end_to_end(segments: Sequence[Segment]) -> tuple[Segment, list[tuple[str, fl
     edges = itertools.pairwise(itertools.accumulate((part.duration_s for part in parts), initial=0.0))
     stages = [(part.condition, *edge) for part, edge in zip(parts, edges, strict=True)]
     return Segment(parts[0].subject, "", channels), stages
+
+
+def as_sessions(segments: Sequence[Segment]) -> list[Session]:
+    """Return each person's segments end to end, for when the recording between them is not at hand."""
+    people = dict.fromkeys(segment.subject for segment in segments)
+    return [Session(*end_to_end([part for part in segments if part.subject == person])) for person in people]
