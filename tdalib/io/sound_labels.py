@@ -8,7 +8,8 @@ from pathlib import Path
 import pandas as pd
 
 from tdalib.errors import InputError
-from tdalib.io._table.decoding import decode, find_separator, parse_number, split_rows
+from tdalib.io._table.decoding import decode, find_separator, split_rows
+from tdalib.io._table.numbers import parse_number
 
 MAX_LABEL_BYTES = 5 * 2**20
 _ICBHI = {(0, 0): "Normal", (1, 0): "Crackle", (0, 1): "Wheeze", (1, 1): "Wheeze+Crackle"}

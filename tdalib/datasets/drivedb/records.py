@@ -4,20 +4,18 @@ A channel with several samples a frame is averaged over the frame, so both forms
 """
 
 import difflib
-import gzip
-import io
-import itertools
 import re
 import unicodedata
-import zlib
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 from tdalib.errors import InputError
 from tdalib.files import entries
-from tdalib.io._table.decoding import decode, find_separator, parse_number, split_rows
+from tdalib.io._table.decoding import filled
+from tdalib.io._table.numbers import decimal_mark, number, numbers
+from tdalib.io._table.rows import Sheet, is_comment
+from tdalib.io._table.sheets import open_sheets
 from tdalib.signals.recording import Signal
 
 CHANNELS = ("ECG", "EMG", "foot GSR", "hand GSR", "HR", "RESP")
@@ -71,55 +69,41 @@ def read_wfdb_drive(path: Path) -> dict[str, Signal]:
     return _named(record.sig_name, record.p_signal, fs, path.name)
 
 
-def _text(path: Path) -> str:
-    try:
-        with gzip.open(path) if path.suffix.lower() == ".gz" else path.open("rb") as file:
-            raw = file.read(MAX_CSV_BYTES + 1)
-    except (EOFError, OSError, zlib.error) as error:
-        raise InputError(f"{path.name} is truncated or damaged ({error}). Fetch it again.") from None
-    if len(raw) > MAX_CSV_BYTES:
-        raise InputError(f"{path.name} is past the limit of {MAX_CSV_BYTES >> 20} MB for one drive. Split it.")
-    return decode(raw, path.name)
+def _header_row(sheet: Sheet) -> tuple[int, list[str], int]:
+    """Return the header's line number, its labels, and the position of the time."""
+    for line, labels in sheet.head:
+        clocks = [at for at, label in enumerate(labels) if re.search(r"time|elapsed", label.lower())]
+        if clocks and sum(map(bool, labels)) > 1:
+            return line, labels[: max(at for at, label in enumerate(labels) if label) + 1], clocks[0]
+    raise InputError(f'{sheet.name} has no header with a column such as "Elapsed time(s)". Add one.')
 
 
-def _cell_by_cell(text: str, header_line: int, needed: list[bool], file: str, separator: str) -> np.ndarray:
-    rows: list[list[float]] = []
-    width = len(needed)
-    for line, cells in split_rows(text, file, separator):
-        row = [parse_number(cell, decimal_comma=separator != ",") for cell in cells[:width]]
-        if line <= header_line or (not rows and np.isnan(row).all()):  # titles, the header and a row of units
-            continue
-        if len(cells) < width or any(cells[width:]):
-            raise InputError(f"{file}, line {line} has {len(cells)} cells, not {width}. It may be truncated.")
-        for cell, value in itertools.compress(zip(cells, row, strict=False), needed):
-            if np.isnan(value) and cell.lower() not in ("", "-", "nan", "na", "n/a", "#n/a", "null"):
-                raise InputError(f'{file}, line {line}: "{cell}" is not a number. Correct it, or leave the cell empty.')
-        rows.append(row)
-    return np.array(rows).reshape(-1, width)
+def _columns(sheet: Sheet, header_line: int, positions: list[int], width: int) -> np.ndarray:
+    """Return the numbers in some columns, from below the header and any row of units."""
+    body = [row for row in sheet.head if row[0] > header_line and any(number(cell, ".") is not None for cell in row[1])]
+    parts = [np.empty((0, len(positions)))]
+    if not body:
+        return parts[0]
+    cells = [cell for _, row in body for cell in row]
+    mark = decimal_mark(cells, (), sheet.separator)
+    for lines, columns in sheet.blocks(body[0][0], positions, width):
+        parts.append(np.column_stack([numbers(column, mark, lines=lines, where=sheet.name) for column in columns]))
+    table = np.concatenate(parts)
+    if np.isnan(table).any():  # an empty cell, or a row that stops short
+        for line, cells in filled(sheet.rows(body[0][0])):
+            if len(cells) < width and not is_comment(cells):
+                raise InputError(f"{sheet.name}, line {line} has {len(cells)} cells, not {width}. It may be truncated.")
+    return table
 
 
 def read_csv(path: Path) -> dict[str, Signal]:
     """Read a table with a column of elapsed seconds and one for each channel. Empty cells are NaN."""
-    text = _text(path)
-    separator = find_separator(text)
-    for line, labels in split_rows(text[:10_000], path.name, separator):
-        clocks = [i for i, label in enumerate(labels) if re.search(r"time|elapsed", label.lower())]
-        if clocks and sum(map(bool, labels)) > 1:
-            header_line = line
-            break
-    else:
-        raise InputError(f'{path.name} has no header with a column such as "Elapsed time(s)". Add one.')
-    while not labels[-1]:
-        labels.pop()
-    try:
-        table = pd.read_csv(io.StringIO(text), sep=separator, skiprows=header_line, header=None, dtype=float).to_numpy()
-    except ValueError:
-        table = np.empty((0, 0))
-    if table.shape[1] != len(labels) or np.isnan(table).any():
-        needed = [at == clocks[0] or _channel(label) is not None for at, label in enumerate(labels)]
-        table = _cell_by_cell(text, header_line, needed, path.name, separator)
+    sheet = open_sheets(path, max_bytes=MAX_CSV_BYTES)[0]
+    header_line, labels, clock = _header_row(sheet)
+    channels = [at for at, label in enumerate(labels) if _channel(label)]
+    table = _columns(sheet, header_line, [clock, *channels], len(labels))
 
-    times = table[:, clocks[0]]
+    times = table[:, 0]
     if len(times) < 2 or not (np.diff(times) > 0).all():
         raise InputError(f"{path.name} needs two rows or more, with times that rise from row to row.")
     fs = round(float((len(times) - 1) / (times[-1] - times[0])), 2)  # the times are rounded to milliseconds
@@ -128,7 +112,7 @@ def read_csv(path: Path) -> dict[str, Signal]:
     header = entries(path.parent).get(path.name.lower().split(".")[0] + ".hea")
     if header and len(times) < (frames := _header(header)[1]):
         raise InputError(f"{path.name} is truncated: it has {len(times):,} rows, and {header.name} says {frames:,}.")
-    return _named(labels, table, fs, path.name)
+    return _named([labels[at] for at in channels], table[:, 1:], fs, path.name)
 
 
 def find_records(folder: Path) -> dict[str, Path]:

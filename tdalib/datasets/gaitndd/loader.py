@@ -11,7 +11,9 @@ import pandas as pd
 from tdalib.datasets.locate import find_dataset
 from tdalib.errors import InputError
 from tdalib.files import entries
-from tdalib.io._table.decoding import decode, find_separator, parse_number, split_rows
+from tdalib.io._table.decoding import Row, filled
+from tdalib.io._table.numbers import is_missing, parse_number
+from tdalib.io._table.sheets import open_sheets
 
 GROUPS = {"control": "control", "als": "ALS", "hunt": "HD", "park": "PD"}  # by the start of a record's name
 GROUP_SIZES = {"control": 16, "ALS": 13, "HD": 20, "PD": 15}
@@ -29,7 +31,6 @@ _DETAILS = {  # by the start of a column's name in the subject table
     "age": "age", "height": "height_m", "weight": "weight_kg", "gender": "sex", "gaitspeed": "speed_m_s",
     "duration": "severity",
 }  # fmt: skip
-_MISSING = {"", "missing", "na", "n/a", "#n/a", "nan", "null", "none", "-"}
 
 
 @dataclass(frozen=True)
@@ -48,18 +49,11 @@ def find_gaitndd(data_dir: str | Path | None = None) -> Path | None:
     return find_dataset("gaitndd", data_dir, marker="control[0-9]*.ts")
 
 
-def _rows(path: Path) -> tuple[list[tuple[int, list[str]]], bool]:
+def _rows(path: Path) -> tuple[list[Row], bool]:
     """A file's rows by line number, and whether a comma in them is a decimal mark."""
-    try:
-        if path.stat().st_size > MAX_BYTES:
-            raise InputError(f"{path.name} is larger than {MAX_BYTES >> 20} MB, the limit for this data set's tables.")
-        text = decode(path.read_bytes(), path.name)
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
-    separator = find_separator(text)
-    if separator == "," and text.count(",") < text.count("\n"):  # lined up with spaces
-        text, separator = re.sub(r"(?m)^ +", "", text), " "
-    return split_rows(text, path.name, separator), separator != ","
+    for sheet in open_sheets(path, max_bytes=MAX_BYTES):
+        return list(filled(sheet.rows(1))), sheet.separator != ","
+    return [], False
 
 
 def read_strides(path: str | Path) -> pd.DataFrame:
@@ -125,7 +119,7 @@ def read_subjects(path: str | Path) -> pd.DataFrame:
             raise InputError(f"{path.name}, line {line} has more cells than the header. Remove the extra ones.")
         for title, cell in zip(header, cells, strict=False):
             column = next((column for start, column in _DETAILS.items() if title.startswith(start)), None)
-            if column is None or cell.lower() in _MISSING:
+            if column is None or is_missing(cell):
                 continue
             number = parse_number(cell, decimal_comma=decimal_comma)
             if column != "sex" and not math.isfinite(number):

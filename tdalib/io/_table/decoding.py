@@ -3,13 +3,16 @@
 import codecs
 import csv
 import io
-import math
 import re
 import unicodedata
 from collections import Counter
+from collections.abc import Iterable, Iterator
 
 from tdalib.errors import InputError
 from tdalib.io._table.numbers import number
+from tdalib.io._table.numbers import parse_number as parse_number  # a released name of this module
+
+Row = tuple[int, list[str]]  # a line number and its cells
 
 SEPARATORS = ("\t", ";", ",", "|")
 UNREADABLE = "\ufffd"
@@ -18,6 +21,8 @@ UNREADABLE = "\ufffd"
 _STRAY = re.compile("[\udc80-\udcff]+")
 _WORD = re.compile(r"[A-Za-z\\\x80-\U0010ffff]+")
 _PADDING = re.compile(r'(?<!\0)\0{1,255}(?=[,;\t|"\n])|(?<!\0)\0+\Z')
+# Between spaces, these are one cell each: a quotation, a date with its time, a name with its unit.
+_SPACED_CELL = re.compile(r'"([^"]*)"|([\d/.-]{8,10} \d+:\d[^ \t]*|[^ \t]+(?: [(\[][^\d)\]]*[)\]])?)')
 
 
 def find_encoding(start: bytes) -> str:
@@ -94,23 +99,33 @@ def tidy(cell: str) -> str:
     return cell.strip() if cell.isascii() else unicodedata.normalize("NFC", cell).strip().strip("\ufeff\u200b")
 
 
-def split_rows(text: str, name: str, separator: str) -> list[tuple[int, list[str]]]:
-    """Return the line number and the trimmed cells of each row that is not empty."""
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+def raw_rows(text: str, name: str, separator: str, first_line: int = 1) -> Iterator[Row]:
+    """Yield the line number and the cells of each row, as they are."""
+    if separator == " ":
+        for line, row in enumerate(text.split("\n"), first_line):
+            row = re.sub(r"^#\s+", "#", row)
+            yield line, [quoted or bare for quoted, bare in _SPACED_CELL.findall(row)]
+        return
+    reader, before = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True), 0
     try:
-        rows = [(reader.line_num, [tidy(cell) for cell in row]) for row in reader]
+        for cells in reader:
+            # An unclosed quotation mark swallows the rows after it.
+            if reader.line_num - before > 1 and any(
+                re.search(rf"\n[^\n]*\d{re.escape(separator)}[^\n]*\n|\n[\d.,+-]+\n", cell) for cell in cells
+            ):
+                raise csv.Error("a quoted cell runs on over other rows")
+            yield first_line + before, cells if cells != [""] or '""' in text else []
+            before = reader.line_num
     except csv.Error as error:
-        raise InputError(f"{name}, line {reader.line_num}: {error}. Check its quotation marks.") from None
-    return [(line, cells) for line, cells in rows if any(cells)]
+        raise InputError(f"{name}, line {first_line + before}: {error}. Check its quotation marks.") from None
 
 
-def parse_number(cell: str, *, decimal_comma: bool) -> float:
-    """Return the number in a cell, or NaN. Where both marks appear, the last is the decimal one.
+def filled(rows: Iterable[Row]) -> Iterator[Row]:
+    """Yield the rows that are not empty, with their cells trimmed."""
+    tidied = ((line, [tidy(cell) for cell in cells]) for line, cells in rows)
+    return (row for row in tidied if any(row[1]))
 
-    >>> parse_number("1.851,5", decimal_comma=True), parse_number("1,851.5", decimal_comma=False)
-    (1851.5, 1851.5)
-    """
-    if "," in cell and "." not in cell and not decimal_comma:
-        return math.nan
-    value = number(cell, "," if "," in cell else ".")
-    return math.nan if value is None else value
+
+def split_rows(text: str, name: str, separator: str) -> list[Row]:
+    """Return the line number and the trimmed cells of each row that is not empty."""
+    return list(filled(raw_rows(text, name, separator)))

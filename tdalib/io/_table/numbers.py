@@ -61,6 +61,18 @@ def number(cell: str, mark: str | None) -> float | None:
     return float(cell) if re.fullmatch(r"[+-]?inf(inity)?", cell, re.IGNORECASE) else None
 
 
+def parse_number(cell: str, *, decimal_comma: bool) -> float:
+    """As number(), with NaN for None, where values are too small for 1,234 to mean thousands.
+
+    >>> parse_number("1.851,5", decimal_comma=True), parse_number("1,851.5", decimal_comma=False)
+    (1851.5, 1851.5)
+    """
+    if "," in cell and "." not in cell and not decimal_comma:
+        return math.nan
+    value = number(cell, "," if "," in cell else ".")
+    return math.nan if value is None else value
+
+
 def _shown_mark(cells: Iterable[str]) -> str | None:
     """The decimal mark of the first numbers that can be read in one way only; UNSURE if they disagree."""
     fitting = (

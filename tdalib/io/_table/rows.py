@@ -11,9 +11,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from tdalib.errors import InputError
-from tdalib.io._table.decoding import tidy
-
-Row = tuple[int, list[str]]  # a line number and its cells
+from tdalib.io._table.decoding import Row as Row
+from tdalib.io._table.decoding import filled
 
 HEAD_ROWS = 400
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|summe|mean|average):?", re.IGNORECASE)
@@ -48,8 +47,7 @@ class Sheet(ABC):
         """Yield some columns from a line on, without empty rows, comments and closing totals."""
 
     def _read_head(self, rows: Iterable[Row]) -> None:
-        filled = ((line, [tidy(cell) for cell in cells]) for line, cells in rows if "".join(cells).strip())
-        self.head = list(itertools.islice(filled, HEAD_ROWS))
+        self.head = list(itertools.islice(filled(rows), HEAD_ROWS))
 
     def _pick(self, rows: Iterable[Row], positions: Sequence[int], width: int, *, last: bool) -> Block:
         kept = [row for row in rows if "".join(row[1]).strip() or (width == 1 and row[1] == [""])]

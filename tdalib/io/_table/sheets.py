@@ -1,7 +1,6 @@
 """Opening a table: a delimited text file as one sheet of rows, or a workbook as several."""
 
 import contextlib
-import csv
 import gzip
 import io
 import itertools
@@ -13,15 +12,13 @@ from typing import IO
 
 from tdalib.errors import InputError
 from tdalib.io import limits
-from tdalib.io._table.decoding import find_encoding, find_separator, mend
+from tdalib.io._table.decoding import find_encoding, find_separator, mend, raw_rows
 from tdalib.io._table.rows import HEAD_ROWS, Block, Row, Sheet, is_comment
 from tdalib.io._table.rows import is_summary as is_summary  # a released name of this module
 
 _BLOCK_CHARACTERS = 2**20
 _NO_SEPARATOR = "\x1f"
 _NUMBER = r"[+-]?\d+(?:\.\d*|,\d+)?(?:[eE][+-]?\d+)?"
-# Between spaces, these are one cell each: a quotation, a date with its time, a name with its unit.
-_SPACED_CELL = re.compile(r'"([^"]*)"|([\d/.-]{8,10} \d+:\d[^ \t]*|[^ \t]+(?: [(\[][^\d)\]]*[)\]])?)')
 
 
 def _choose_separator(text: str) -> str:
@@ -76,23 +73,7 @@ class TextSheet(Sheet):
                 yield mend(text, self.name)
 
     def _rows(self, text: str, first_line: int) -> Iterator[Row]:
-        if self.separator == " ":
-            for line, row in enumerate(text.split("\n"), first_line):
-                row = re.sub(r"^#\s+", "#", row)
-                yield line, [quoted or bare for quoted, bare in _SPACED_CELL.findall(row)]
-            return
-        reader, before = csv.reader(io.StringIO(text), delimiter=self.separator, skipinitialspace=True), 0
-        try:
-            for cells in reader:
-                # An unclosed quotation mark swallows the rows after it.
-                if reader.line_num - before > 1 and any(
-                    re.search(rf"\n[^\n]*\d{re.escape(self.separator)}[^\n]*\n|\n[\d.,+-]+\n", cell) for cell in cells
-                ):
-                    raise csv.Error("a quoted cell runs on over other rows")
-                yield first_line + before, cells if cells != [""] or '""' in text else []
-                before = reader.line_num
-        except csv.Error as error:
-            raise InputError(f"{self.name}, line {first_line + before}: {error}. Check its quotation marks.") from None
+        return raw_rows(text, self.name, self.separator, first_line)
 
     def rows(self, first_line: int) -> Iterator[Row]:
         line = 1
@@ -153,7 +134,9 @@ def reading(name: str) -> Iterator[None]:
     try:
         yield
     except (EOFError, gzip.BadGzipFile, zlib.error, UnicodeError) as error:
-        raise InputError(f"{name} is damaged or cut short ({error}). Export or download it again.") from None
+        raise InputError(
+            f"{name} is truncated or damaged ({error}). It may have been cut short; export or download it again."
+        ) from None
     except OSError as error:
         raise InputError(f"Cannot read {name}: {error.strerror or error}.") from None
 
