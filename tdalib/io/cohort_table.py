@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from tdalib.errors import InputError
 from tdalib.io._table.column_names import plain_name
 from tdalib.io._table.datetimes import DAY_S, Clock, fields_of
-from tdalib.io._table.decoding import tidy
+from tdalib.io._table.decoding import Row, filled
 from tdalib.io._table.even_sampling import evenly_spaced, undo_clock_change
 from tdalib.io._table.numbers import decimal_mark, is_missing, number, numbers
 from tdalib.io._table.rows import is_comment, is_summary
@@ -47,33 +47,44 @@ def minute_of_day(cell: str, where: str, line: int) -> float:
     return float(clock.seconds()[0] % DAY_S // 60)
 
 
-def _read_lines(path: Path, by_column: bool) -> tuple[list[list[str]], list[list[int]], str]:
-    """Return the lines of cells, the line number in the file of each cell, and the separator."""
+def _table_rows(path: Path) -> tuple[list[Row], str]:
+    """Return the rows of the fullest sheet, without comments, titles, footnotes and totals; and the separator."""
     sheets = open_sheets(path, max_bytes=MAX_BYTES)
     sheet = max(sheets, key=lambda sheet: sum(len(cells) for _, cells in sheet.head), default=None)  # not one of notes
-    tidied = ((line, [tidy(cell) for cell in cells]) for line, cells in (sheet.rows(1) if sheet else ()))
-    rows, separator = (
-        [row for row in tidied if any(row[1]) and not is_comment(row[1])],
-        sheet.separator if sheet else "",
-    )
-    # Titles and footnotes have a single cell of words.
-    for end in (0, -1):
-        while rows and ((end and is_summary(rows[end][1])) or _is_remark(rows[end][1])):
-            rows.pop(end)
-    if not rows:
+    rows = [row for row in filled(sheet.rows(1)) if not is_comment(row[1])] if sheet else []
+    while rows and _is_remark(rows[0][1]):
+        rows.pop(0)
+    while rows and (is_summary(rows[-1][1]) or _is_remark(rows[-1][1])):
+        rows.pop()
+    if not sheet or not rows:
         raise InputError(f"{path.name} has no table of counts. It needs a row or a column for each person.")
-    width = max(len(cells) for _, cells in rows)
-    if width * len(rows) > MAX_BYTES:
-        raise InputError(f"{path.name} has rows of very different lengths. Check its separator.")
+    return rows, sheet.separator
+
+
+def _columns_of(rows: list[Row], name: str) -> list[list[str]]:
+    """Return the columns, all of one length, without the empty ones at either side."""
+    if max(len(cells) for _, cells in rows) * len(rows) > MAX_BYTES:
+        raise InputError(f"{name} has rows of very different lengths. Check its separator.")
     columns = itertools.zip_longest(*(cells for _, cells in rows), fillvalue="")
     grid = [list(column) for column in itertools.dropwhile(lambda column: not any(column), columns)]
     while not any(grid[-1]):
         grid.pop()
-    places = [line for line, _ in rows]
+    return grid
+
+
+def _heading_first(columns: list[list[str]]) -> list[list[str]]:
+    """Return the columns that hold something other than remarks, with that of the times in front."""
+    lines = [line for line in columns if any(line) and not _is_remarks(line)] or columns
+    clocks = [line for line in lines if line[0] and _HEADING.fullmatch(plain_name(line[0]))][:1]
+    return clocks + [line for line in lines if [line] != clocks]
+
+
+def _read_lines(path: Path, by_column: bool) -> tuple[list[list[str]], list[list[int]], str]:
+    """Return the lines of cells, the line number in the file of each cell, and the separator."""
+    rows, separator = _table_rows(path)
+    grid, places = _columns_of(rows, path.name), [line for line, _ in rows]
     if by_column:
-        lines = [line for line in grid if any(line) and not _is_remarks(line)] or grid
-        clocks = [line for line in lines if line[0] and _HEADING.fullmatch(plain_name(line[0]))][:1]
-        return clocks + [line for line in lines if [line] != clocks], [places] * len(grid), separator
+        return _heading_first(grid), [places] * len(grid), separator
     return [list(row) for row in zip(*grid, strict=True)], [[line] * len(grid) for line in places], separator
 
 
@@ -89,10 +100,9 @@ def _is_remarks(column: list[str]) -> bool:
 
 
 def _is_remark(cells: list[str]) -> bool:
-    filled = [cell for cell in cells if cell]
-    return cells[0].lower().startswith("sep=") or (
-        len(filled) == 1 and _is_word(filled[0]) and not fields_of(filled[0])
-    )
+    """Whether a row is a title or a footnote: a single cell of words."""
+    used = [cell for cell in cells if cell]
+    return cells[0].lower().startswith("sep=") or (len(used) == 1 and _is_word(used[0]) and not fields_of(used[0]))
 
 
 def _field_names(heading: list[str] | None, lines: list[list[str]], name: str) -> list[str]:

@@ -1,20 +1,28 @@
 """Small tables with named columns, such as manifests, cohort tables and lists of segments."""
 
-import math
 from collections.abc import Collection, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from tdalib.errors import InputError
 from tdalib.io._table.column_names import plain_name
-from tdalib.io._table.decoding import UNREADABLE, tidy
+from tdalib.io._table.decoding import UNREADABLE, filled
 from tdalib.io._table.numbers import decimal_mark, is_missing, number
 from tdalib.io._table.numbers import numbers as parse_numbers
 from tdalib.io._table.rows import Sheet, is_comment, is_summary
 from tdalib.io._table.sheets import open_sheets
 
 MAX_TABLE_BYTES = 50 * 2**20
+
+
+class _Wanted(NamedTuple):
+    text: Sequence[str]
+    numbers: Sequence[str]
+    required: Sequence[str]
 
 
 def _find_header(sheets: list[Sheet], wanted: list[str], name: str) -> tuple[Sheet, int]:
@@ -34,6 +42,65 @@ def _is_units_row(cells: dict[str, str], text: Sequence[str], numbers: Sequence[
     return no_number and all(says_nothing(cells[column]) for column in text if column in cells)
 
 
+def _positions(names: list[str], wanted: list[str], required: list[str], file: str) -> dict[str, int]:
+    """Where in the header each wanted column is, if it is there."""
+    header = [plain_name(cell) for cell in names]
+    for column in wanted:
+        found = header.count(plain_name(column))
+        if found > 1 or (not found and column in required):
+            raise InputError(
+                f'{file}: {"more than one" if found else "no"} column "{column}". '
+                f"It has: {', '.join(filter(None, names))}. It needs: {', '.join(required)}."
+            )
+    return {column: header.index(plain_name(column)) for column in wanted if plain_name(column) in header}
+
+
+def _check_cells(row: dict[str, str], wanted: _Wanted, place: str) -> None:
+    for column, cell in row.items():
+        where = f'{place}: "{column}"'
+        if column in wanted.required and (not cell or (column in wanted.numbers and is_missing(cell))):
+            raise InputError(f"{where} is {repr(cell) if cell else 'empty'}. Fill it in, or remove the row.")
+        if UNREADABLE in cell:
+            raise InputError(f"{where} is in an encoding that cannot be told from others. Save the file in UTF-8.")
+
+
+def _body(
+    sheet: Sheet, header_line: int, width: int, present: dict[str, int], wanted: _Wanted
+) -> dict[int, dict[str, str]]:
+    """The wanted cells by line number, without comments, a row of units or a closing total."""
+    rows: dict[int, dict[str, str]] = {}
+    summaries = []
+    for line, cells in filled(sheet.rows(header_line + 1)):
+        row = {column: cells[at] if at < len(cells) else "" for column, at in present.items()}
+        incomplete = not all(row[column] for column in wanted.required)
+        if incomplete and (is_comment(cells) or is_summary(cells)):
+            continue
+        if not rows and _is_units_row(row, wanted.text, wanted.numbers):
+            continue
+        if any(cells[width:]):
+            raise InputError(f"{sheet.name}, line {line} has more cells than the header. Quote those with a separator.")
+        _check_cells(row, wanted, f"{sheet.name}, line {line}")
+        rows[line] = row
+        if is_summary(cells):
+            summaries.append(line)
+    if wanted.numbers and len(rows) > 1 and summaries == [max(rows)]:  # elsewhere, "Total" may be a name like any other
+        del rows[summaries[0]]
+    if not rows:
+        raise InputError(f"{sheet.name} has a header and no rows.")
+    return rows
+
+
+def _finite_numbers(
+    table: dict[str, list[str]], column: str, numbers: Sequence[str], lines: list[int], sheet: Sheet
+) -> NDArray[np.float64]:
+    mark = decimal_mark(table[column], (cell for other in numbers for cell in table[other]), sheet.separator)
+    values = parse_numbers(table[column], mark, lines=lines, where=f'{sheet.name}, column "{column}"')
+    if (infinite := np.isinf(values)).any():
+        line = lines[infinite.argmax()]
+        raise InputError(f"{sheet.name}, line {line}: {column} is infinite. Write it as a number, such as 12.5.")
+    return values
+
+
 def read_table(
     path: Path, *, text: Sequence[str] = (), numbers: Sequence[str] = (), optional: Collection[str] = ()
 ) -> pd.DataFrame:
@@ -46,49 +113,9 @@ def read_table(
     required = [column for column in wanted if column not in optional]
     sheet, top = _find_header(open_sheets(path, max_bytes=MAX_TABLE_BYTES), wanted, path.name)
     header_line, names = sheet.head[top]
-    header = [plain_name(cell) for cell in names]
-    for column in wanted:
-        found = header.count(plain_name(column))
-        if found > 1 or (not found and column in required):
-            raise InputError(
-                f'{path.name}: {"more than one" if found else "no"} column "{column}". '
-                f"It has: {', '.join(filter(None, names))}. It needs: {', '.join(required)}."
-            )
-    present = {column: header.index(plain_name(column)) for column in wanted if plain_name(column) in header}
-
-    rows: dict[int, dict[str, str]] = {}
-    summaries = []
-    for line, cells in sheet.rows(header_line + 1):
-        cells = [tidy(cell) for cell in cells]
-        row = {column: cells[at] if at < len(cells) else "" for column, at in present.items()}
-        incomplete = not all(row[column] for column in required)
-        if not any(cells) or (incomplete and (is_comment(cells) or is_summary(cells))):
-            continue
-        if not rows and _is_units_row(row, text, numbers):
-            continue
-        if any(cells[len(header) :]):
-            raise InputError(f"{path.name}, line {line} has more cells than the header. Quote those with a separator.")
-        for column, cell in row.items():
-            where = f'{path.name}, line {line}: "{column}"'
-            if column in required and (not cell or (column in numbers and is_missing(cell))):
-                raise InputError(f"{where} is {repr(cell) if cell else 'empty'}. Fill it in, or remove the row.")
-            if UNREADABLE in cell:
-                raise InputError(f"{where} is in an encoding that cannot be told from others. Save the file in UTF-8.")
-        rows[line] = row
-        if is_summary(cells):
-            summaries.append(line)
-    if numbers and len(rows) > 1 and summaries == [max(rows)]:  # elsewhere, "Total" may be a name like any other
-        del rows[summaries[0]]
-    if not rows:
-        raise InputError(f"{path.name} has a header and no rows.")
-
+    present = _positions(names, wanted, required, path.name)
+    rows = _body(sheet, header_line, len(names), present, _Wanted(text, numbers, required))
     lines = list(rows)
     table = {column: [row.get(column, "") for row in rows.values()] for column in wanted}
-    parsed = {}
-    for column in numbers:
-        mark = decimal_mark(table[column], (cell for other in numbers for cell in table[other]), sheet.separator)
-        parsed[column] = parse_numbers(table[column], mark, lines=lines, where=f'{path.name}, column "{column}"')
-        for line, value in zip(lines, parsed[column], strict=True):
-            if math.isinf(value):
-                raise InputError(f"{path.name}, line {line}: {column} is infinite. Write it as a number, such as 12.5.")
+    parsed = {column: _finite_numbers(table, column, numbers, lines, sheet) for column in numbers}
     return pd.DataFrame(table | parsed, index=pd.Index(lines, name="line"))

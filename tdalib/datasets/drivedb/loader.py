@@ -23,6 +23,8 @@ TWINS = {"drive13": "drive14", "drive14": "drive13"}  # one recording, published
 ALWAYS_POSITIVE = ("foot GSR", "hand GSR", "HR")
 SEGMENTS_FILE = "segments.csv"
 
+_Stages = list[tuple[str, float, float]]  # condition, start_s, end_s
+
 
 @dataclass(frozen=True, eq=False)
 class Drives:
@@ -80,6 +82,55 @@ def _cut(drives: Drives, name: str, file: str, record: dict[str, Signal], wanted
                     drives.dropouts_s[name, channel] = drives.dropouts_s.get((name, channel), 0) + seconds
 
 
+def _find_home(folder: Path) -> tuple[Path, dict[str, Path]]:
+    """Return the folder that holds the records, and their files. PhysioNet's zip unpacks into a folder of its own."""
+    for home in [folder, *(path for path in entries(folder).values() if path.is_dir())]:
+        if records := find_records(home):
+            return home, records
+    raise InputError(f"{folder} has no drive with its data (drive05.dat and .hea, or drive05.csv). Add them.")
+
+
+def _own_stages(folder: Path, home: Path) -> dict[str, _Stages]:
+    """Return the stages that the user's segments.csv gives, by drive."""
+    file = entries(folder).get(SEGMENTS_FILE) or entries(home).get(SEGMENTS_FILE)
+    stages: dict[str, _Stages] = {}
+    if file:
+        table = read_segments(file, who="record", what="label", conditions=CONDITIONS)
+        for name, row in zip(table["subject"], table.drop(columns="subject").to_numpy().tolist(), strict=True):
+            stages.setdefault(name, []).append(tuple(row))
+    return stages
+
+
+def _add_drive(
+    drives: Drives,
+    name: str,
+    records: dict[str, Path],
+    stages: _Stages,
+    wanted: Sequence[str],
+    trim_s: float,
+    *,
+    by_name: bool,
+) -> str | None:
+    """Add one drive's segments, or return the reason to leave it out. Without `stages`, its markers give them."""
+    if TWINS.get(name) in drives.stages:
+        return f"it is the same recording as {TWINS[name]}, with which it was merged"
+    record, file = _read_drive(name, records), records[name].name
+    if lacking := [channel for channel in [*wanted, *([] if stages else [MARKER])] if channel not in record]:
+        reason = f"{file} has no channel {' or '.join(lacking)}. It has: {', '.join(record)}"
+        if by_name and lacking != [MARKER]:
+            twin = f" Add {TWINS[name]}, the same recording, which has it." if name in TWINS else ""
+            raise InputError(f"{reason}. Leave out that drive or channel.{twin}")
+        return reason
+    try:
+        drives.stages[name] = stages or find_stages(record[MARKER])
+    except IllegibleMarkers as error:
+        return f"{file}: {error}"
+    if MARKER in record:
+        drives.markers[name] = record[MARKER]
+    _cut(drives, name, file, record, wanted, trim_s)
+    return None
+
+
 def load_drivedb(
     folder: str | Path,
     *,
@@ -98,39 +149,16 @@ def load_drivedb(
     if not folder.is_dir() or not 0 <= trim_s < np.inf or not channels:
         raise InputError(f"{folder} must be a folder, trim_s 0 or more, and channels not empty.")
     wanted = [one_of(name, "channel", CHANNELS) for name in dict.fromkeys(channels)]
-    # PhysioNet's zip unpacks into a folder of its own.
-    homes = [folder, *(path for path in entries(folder).values() if path.is_dir())]
-    home = next((path for path in homes if find_records(path)), folder)
-    records = find_records(home)
-    if not records:
-        raise InputError(f"{folder} has no drive with its data (drive05.dat and .hea, or drive05.csv). Add them.")
+    home, records = _find_home(folder)
     names = list(records) if drives is None else [f"drive{str(n).lower().removeprefix('drive'):0>2}" for n in drives]
-    own_file = own_segments and (entries(folder).get(SEGMENTS_FILE) or entries(home).get(SEGMENTS_FILE))
-    own = read_segments(own_file, who="record", what="label", conditions=CONDITIONS) if own_file else None
+    own = _own_stages(folder, home) if own_segments else {}
 
     result = Drives([])
     for name in dict.fromkeys(names):
         if name not in records:
             raise InputError(f"{folder.name} has no {name}.dat or {name}.csv. It has: {', '.join(records)}.")
-        if TWINS.get(name) in result.stages:
-            result.left_out[name] = f"it is the same recording as {TWINS[name]}, with which it was merged"
-            continue
-        record, file = _read_drive(name, records), records[name].name
-        rows = [] if own is None else own[own["subject"] == name].drop(columns="subject").to_numpy().tolist()
-        if lacking := [channel for channel in [*wanted, *([] if rows else [MARKER])] if channel not in record]:
-            result.left_out[name] = f"{file} has no channel {' or '.join(lacking)}. It has: {', '.join(record)}"
-            if drives is not None and lacking != [MARKER]:
-                twin = f" Add {TWINS[name]}, the same recording, which has it." if name in TWINS else ""
-                raise InputError(f"{result.left_out[name]}. Leave out that drive or channel.{twin}")
-            continue
-        try:
-            result.stages[name] = [tuple(row) for row in rows] or find_stages(record[MARKER])
-        except IllegibleMarkers as error:
-            result.left_out[name] = f"{file}: {error}"
-            continue
-        if MARKER in record:
-            result.markers[name] = record[MARKER]
-        _cut(result, name, file, record, wanted, trim_s)
+        if reason := _add_drive(result, name, records, own.get(name, []), wanted, trim_s, by_name=drives is not None):
+            result.left_out[name] = reason
     if not result.segments:
         reasons = "; ".join(result.left_out.values()) or "trim_s leaves nothing"
         raise InputError(f"No drive can be used: {reasons}. You can give the stages in {SEGMENTS_FILE}.")

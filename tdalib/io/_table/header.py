@@ -70,33 +70,51 @@ def _column_kinds(rows: list[list[str]]) -> list[str]:
     ]
 
 
+def _kinds_at(cells: list[str], data_columns: list[int]) -> list[str]:
+    return [_kind(cells[at]) if at < len(cells) else "absent" for at in data_columns]
+
+
+def _is_all_text(cells: list[str], data_columns: list[int]) -> bool:
+    return set(_kinds_at(cells, data_columns)) == {"text"}
+
+
+def _is_pandas_numbering(cells: list[str]) -> bool:
+    """Whether a row is how pandas heads unnamed columns."""
+    return len(cells) > 1 and cells == ["", *map(str, range(len(cells) - 1))]
+
+
+def _spells_nan(cells: list[str]) -> bool:
+    """Of a row without values: NaN is a sample, and a row of dashes or a title is not."""
+    return any(cell.lower() in ("nan", "na", "n/a") or cell[:1] == "#" for cell in cells)
+
+
+def _is_spoilt_value(cell: str) -> bool:
+    return bool(re.fullmatch(r"\D*\s-?\d+[.,]\d+|-?\d+[.,]\d+\D+", cell)) and not _RATE.search(cell)
+
+
+def _is_data(cells: list[str], before: list[str] | None, data_columns: list[int]) -> bool:
+    """Whether a row could be one of samples. `before` is the row above it, if there is one."""
+    found = _kinds_at(cells, data_columns)
+    if is_comment(cells) or (before is None and _is_pandas_numbering(cells)):
+        return False
+    if set(found) == {"missing"}:
+        return _spells_nan(cells)
+    if before and found == ["text"]:  # a spoilt first value is no header
+        return _is_spoilt_value(cells[data_columns[0]]) and not is_comment(before)
+    if before and set(found[1:]) == {"number"} and _is_all_text(before, data_columns):
+        return True  # under a header, a spoilt first cell does not make another
+    return found[0] in ("number", "time") or ("text" not in found and bool({"number", "time"} & set(found)))
+
+
 def _first_data_row(rows: list[Row], data_columns: list[int]) -> int:
     """The position in `rows` at which the body starts."""
-
-    def kinds(cells: list[str]) -> list[str]:
-        return [_kind(cells[at]) if at < len(cells) else "absent" for at in data_columns]
-
-    def is_data(position: int) -> bool:
-        cells = rows[position][1]
-        found = kinds(cells)
-        if is_comment(cells) or (position == 0 and len(cells) > 1 and cells == ["", *map(str, range(len(cells) - 1))]):
-            return False  # the latter is how pandas heads unnamed columns
-        if set(found) == {"missing"}:  # NaN is a sample, and a row of dashes or a title is not
-            return any(cell.lower() in ("nan", "na", "n/a") or cell[:1] == "#" for cell in cells)
-        if len(found) == 1 and found == ["text"] and position:  # a spoilt first value is no header
-            spoilt = re.fullmatch(r"\D*\s-?\d+[.,]\d+|-?\d+[.,]\d+\D+", cells[data_columns[0]])
-            return bool(spoilt) and not _RATE.search(cells[data_columns[0]]) and not is_comment(rows[position - 1][1])
-        if position and found[1:] and set(found[1:]) == {"number"} and set(kinds(rows[position - 1][1])) == {"text"}:
-            return True  # under a header, a spoilt first cell does not make another
-        return found[0] in ("number", "time") or ("text" not in found and bool({"number", "time"} & set(found)))
-
     start, strays = len(rows), 0
-    for position in range(len(rows)):
-        if is_data(position):
+    for position, (_, cells) in enumerate(rows):
+        if _is_data(cells, rows[position - 1][1] if position else None, data_columns):
             start, strays = min(start, position), strays + 1
             if strays > 2:
                 break
-        elif len(data_columns) > 1 and set(kinds(rows[position][1])) == {"text"} and position < len(rows) - 2:
+        elif len(data_columns) > 1 and _is_all_text(cells, data_columns) and position < len(rows) - 2:
             start, strays = len(rows), 0  # a header: the few numbers above it were details of the export
     return start
 
@@ -124,38 +142,76 @@ def _names_and_units(above: list[list[str]], data_columns: list[int], width: int
     return (bare(above[-1]) if above and covers(above[-1]) else []), units
 
 
+def _beginning(sheet: Sheet) -> str:
+    return ", ".join(sheet.head[0][1])[:100]
+
+
+def _kinds_of_columns(sheet: Sheet) -> list[str]:
+    """What each column holds, as the later half of the sheet's first rows shows."""
+    plain = [cells for _, cells in sheet.head if not is_comment(cells) and not is_summary(cells)] or [sheet.head[0][1]]
+    with_data = [cells for cells in plain if any(_kind(cell) in ("number", "time") for cell in cells)]
+    if not with_data:
+        raise InputError(f"{sheet.name} has no rows of numbers. It begins: {_beginning(sheet)}")
+    return _column_kinds(with_data[len(with_data) // 2 :][-40:])
+
+
+def _table_width(names: list[str], kinds: list[str], body: list[list[str]]) -> int:
+    if not names:
+        return max(Counter(map(len, body)).most_common(1)[0][0], len(kinds))
+    return max(_filled_width(names), len(kinds) if len(names) >= len(kinds) else 0)
+
+
+def _is_short_header(cells: list[str], last_data_column: int) -> bool:
+    """Whether a row that was not taken for the header is one with too few names, as under decimal commas."""
+    return all(cells) and 1 < len(cells) <= last_data_column and not is_comment(cells)
+
+
+def _stated_rate(above: list[list[str]]) -> float | None:
+    stated = next(filter(None, (_RATE.search(" ".join(cells)) for cells in above)), None)
+    if not stated:
+        return None
+    return (number(stated[2], None) or 0) * (1000 if stated[1] or stated[3] else 1) or None
+
+
 def find_layout(sheet: Sheet) -> Layout:
-    """Work out a sheet's layout from its first rows. The later half of them shows what each column holds."""
+    """Work out a sheet's layout from its first rows."""
     rows = sheet.head
     if not rows:
         raise InputError(f"{sheet.name} is empty. Export it again.")
-    plain = [cells for _, cells in rows if not is_comment(cells) and not is_summary(cells)] or [rows[0][1]]
-    with_data = [cells for cells in plain if any(_kind(cell) in ("number", "time") for cell in cells)]
-    if not with_data:
-        raise InputError(f"{sheet.name} has no rows of numbers. It begins: {', '.join(rows[0][1])[:100]}")
-    kinds = _column_kinds(with_data[len(with_data) // 2 :][-40:])
+    kinds = _kinds_of_columns(sheet)
     data_columns = [at for at, kind in enumerate(kinds) if kind in ("number", "time")]
     start = _first_data_row(rows, data_columns) if data_columns else len(rows)
     if start == len(rows):
-        raise InputError(f"{sheet.name} has no column of numbers. It begins: {', '.join(rows[0][1])[:100]}")
+        raise InputError(f"{sheet.name} has no column of numbers. It begins: {_beginning(sheet)}")
     above = [cells for _, cells in rows[:start]]
     body = [cells for _, cells in rows[start:] if not is_comment(cells)]
     names, units = _names_and_units(above, data_columns, len(kinds))
     if len(names) == len(kinds) - 1 and [cells[0] for cells in body[:3]] == ["1", "2", "3"]:
         names = ["", *names]  # R writes row numbers without a name
-    width = _filled_width(names) if names else Counter(map(len, body)).most_common(1)[0][0]
-    width = max(width, len(kinds) if len(names) >= len(kinds) or not names else 0)
-    too_few_names = sheet.separator == "," and above and all(above[-1]) and 1 < len(above[-1]) <= data_columns[-1]
-    if data_columns[-1] >= width if names else too_few_names and not is_comment(above[-1]):
+    width = _table_width(names, kinds, body)
+    too_few_names = sheet.separator == "," and above and _is_short_header(above[-1], data_columns[-1])
+    if data_columns[-1] >= width if names else too_few_names:
         raise InputError(
             f"{sheet.name}, line {rows[start][0]} has more cells than the header. If commas are both its separator "
             "and its decimal mark, save it with decimal points or with semicolons."
         )
-    samples = [list(column) for column in zip(*(_padded(cells, width) for cells in body), strict=True)]
-    names, kinds = _padded(names, width), [kind or "missing" for kind in _padded(kinds, width)]
-    stated = next(filter(None, (_RATE.search(" ".join(cells)) for cells in above)), None)
-    fs = stated and (number(stated[2], None) or 0) * (1000 if stated[1] or stated[3] else 1)
-    offset = next(at for at in range(width) if names[at] or any(samples[at]))
     # In a single column, the quoted empty cells that pandas writes for NaN may come before the first number.
     first_line = rows[start - 1][0] + 1 if start and width == 1 else rows[start][0]
-    return Layout(sheet, first_line, names, _padded(units, width), kinds, samples, offset, fs or None)
+    return _laid_out(sheet, first_line, _padded(names, width), units, kinds, body, _stated_rate(above))
+
+
+def _laid_out(
+    sheet: Sheet,
+    first_line: int,
+    names: list[str],
+    units: list[str],
+    kinds: list[str],
+    body: list[list[str]],
+    fs: float | None,
+) -> Layout:
+    """The layout with every list as long as `names`."""
+    width = len(names)
+    samples = [list(column) for column in zip(*(_padded(cells, width) for cells in body), strict=True)]
+    kinds = [kind or "missing" for kind in _padded(kinds, width)]
+    offset = next(at for at in range(width) if names[at] or any(samples[at]))
+    return Layout(sheet, first_line, names, _padded(units, width), kinds, samples, offset, fs)
