@@ -3,7 +3,7 @@ name: tdalib
 channels:
   - conda-forge
 dependencies:
-  - python>=3.11,<3.14
+  - python=3.12  # Binder reads one version, not a range
   - pip
   - pip:
       - --constraint constraints.txt

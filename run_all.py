@@ -8,13 +8,14 @@ import contextlib
 import hashlib
 import importlib.metadata
 import os
+import platform
 import re
 import shutil
 import signal
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 if sys.version_info < (3, 11):  # noqa: UP036 - the message is for people on an older Python
@@ -75,9 +76,36 @@ def one_at_a_time(path: Path) -> Iterator[None]:
         yield
 
 
-def step(command: list[str], *, cwd: Path, advice: str) -> None:
+def step(command: list[str], *, cwd: Path, advice: Callable[[], str]) -> None:
     if subprocess.call(command, cwd=cwd):
-        sys.exit(f"Setting up failed; the cause is above. {advice} Then run the same command again.")
+        sys.exit(f"Setting up failed. {advice()} Then run the same command again.")
+
+
+def why_pip_failed(log: Path) -> str:
+    """Name the cause that pip's log shows, with the way out."""
+    text = log.read_text(encoding="utf-8", errors="replace") if log.exists() else ""
+    here = f"Python {platform.python_version()} on {platform.system()} {platform.machine()}"
+    supported = "Python 3.11 to {}.{}".format(*NEWEST_PINNED_PYTHON)
+    if re.search(r"No space left on device|not enough space on the disk|Disk quota exceeded", text):
+        return "The disk is full. The environment needs about 2 GB."
+    if "CERTIFICATE_VERIFY_FAILED" in text:
+        return "The package server's certificate was refused. Behind a proxy, name its certificate in PIP_CERT."
+    # pip builds a package from source only if it has no wheel, and stops at the first that fails.
+    built = re.findall(r"Failed building wheel for ([\w.-]+)", text)
+    if not built and re.search(r"subprocess-exited-with-error|metadata-generation-failed", text):
+        built = re.findall(r"(?:Downloading|Using cached) (?:\S*/)?([\w.-]+?)-\d[^\s/]*\.tar\.gz", text)[-1:]
+    if built:
+        compilers = {"Windows": "Microsoft's C++ Build Tools", "Darwin": "xcode-select --install"}
+        return (
+            f"{built[0]} has no ready-made build for {here}, so a C++ compiler is needed, and building it failed. "
+            f"Install one ({compilers.get(platform.system(), 'g++ and the Python headers')}), "
+            f"or use {supported}; on Windows for ARM, use the x64 Python."
+        )
+    if re.search(r"NewConnectionError|ProxyError|ReadTimeout|ConnectTimeout|NameResolutionError", text):
+        return "The package server could not be reached. Check the network or proxy."
+    if missing := re.search(r"No matching distribution found for (\S+)", text):
+        return f"{missing[1]} is not offered for {here}. Use {supported}."
+    return f"The cause is above, and pip's whole log is in {log}."
 
 
 def prepare(root: Path, extras: set[str]) -> Path:
@@ -107,17 +135,20 @@ def prepare(root: Path, extras: set[str]) -> Path:
     print("Setting up .venv. This takes a few minutes, once.", flush=True)
     if not python.exists():
         base = getattr(sys, "_base_executable", sys.executable)
-        step([base, "-m", "venv", str(venv)], cwd=root, advice="On Debian and Ubuntu, install python3-venv.")
+        step([base, "-m", "venv", str(venv)], cwd=root, advice=lambda: "On Debian and Ubuntu, install python3-venv.")
     pins = ["--constraint", "constraints.txt"]
     if sys.version_info[:2] > NEWEST_PINNED_PYTHON:
         print("This Python is newer than the pinned versions, so the latest ones are installed instead.", flush=True)
         pins = []
-    install = [str(python), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", *pins]
+    log = venv / "pip.log"
+    log.unlink(missing_ok=True)
+    install = [str(python), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--log", str(log), *pins]
     step(
         [*install, "--editable", f".[{','.join(sorted(extras))}]" if extras else "."],
         cwd=root,
-        advice="Check the network and disk.",
+        advice=lambda: why_pip_failed(log),
     )
+    log.unlink(missing_ok=True)
     state_file.write_text(" ".join([stamp + owner, *sorted(extras)]), encoding="utf-8")
     return python
 

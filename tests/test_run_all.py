@@ -82,3 +82,30 @@ def test_an_environment_is_judged_by_what_is_installed(tmp_path):
 def test_help_needs_no_library():
     code = f"import sys; sys.path.insert(0, {str(SCRIPT.parent)!r}); from tdalib.runner.cli import main; main(['-h'])"
     assert "--full" in subprocess.run([sys.executable, "-S", "-c", code], capture_output=True, text=True).stdout
+
+
+@pytest.mark.parametrize(
+    ("log", "cause"),
+    [
+        ("ERROR: Failed building wheel for ripser", "ripser has no ready-made build .* compiler is needed"),
+        (
+            "Using cached ripser-0.6.15.tar.gz (90 kB)\nDownloading scikit_learn-1.9.1.tar.gz (7 MB)\n"
+            "error: metadata-generation-failed",
+            "scikit_learn has no ready-made build",
+        ),
+        ("Failed building wheel for ripser\nOSError: [Errno 28] No space left on device", "disk is full"),
+        ("Retrying after NewConnectionError(...)\nNo matching distribution found for edfio", "could not be reached"),
+        ("ERROR: No matching distribution found for gudhi>=3.11", "gudhi>=3.11 is not offered for Python"),
+        ("Downloading ripser-0.6.15.tar.gz\nsomething else", "whole log is in"),
+    ],
+)
+def test_a_failed_set_up_names_its_cause(tmp_path, monkeypatch, log, cause):
+    for name in ("pyproject.toml", "constraints.txt"):
+        (tmp_path / name).write_text("")
+
+    def call(command, cwd):
+        return "--log" in command and Path(command[command.index("--log") + 1]).write_text(log)
+
+    monkeypatch.setattr(run_all.subprocess, "call", call)
+    with pytest.raises(SystemExit, match=cause):
+        run_all.prepare(tmp_path, set())
