@@ -13,12 +13,31 @@ from sklearn.feature_selection import SelectorMixin
 from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.preprocessing import MinMaxScaler
 from sklearn.svm import SVC
-from sklearn.tree import DecisionTreeClassifier
 from sklearn.utils.validation import validate_data
 
 from tdalib.errors import one_of, whole
+from tdalib.evaluation.decision_tree import DecisionTree
 
 CLASSIFIERS = ("SVC", "LDA", "RF", "AB")
+_COLUMNS_AT_ONCE = 64
+
+
+def distinct_columns(values: NDArray[np.float64], threshold: float = 0.9) -> NDArray[np.bool_]:
+    """Return the mask of DropRedundant. Columns come in blocks, and meet only those earlier ones that were kept."""
+    keep, mean = values.max(axis=0) > values.min(axis=0), values.mean(axis=0)
+    kept, count = np.empty(values.shape[::-1]), 0
+    for start in range(0, len(keep), _COLUMNS_AT_ONCE):
+        block = slice(start, start + _COLUMNS_AT_ONCE)
+        unit, left = values[:, block] - mean[block], keep[block]  # a view: what leaves it is not kept
+        unit /= np.where(left, np.sqrt(np.einsum("ij,ij->j", unit, unit)), 1)
+        left &= ~(np.abs(kept[:count] @ unit) > threshold).any(axis=0)
+        unlike = ~np.triu(np.abs(unit.T @ unit) > threshold, 1)
+        for column in range(len(left)):
+            if left[column]:
+                left &= unlike[column]
+                kept[count], count = unit[:, column], count + 1
+    keep[0] |= not keep.any()  # a classifier needs a column, even a useless one
+    return keep
 
 
 class DropRedundant(SelectorMixin, BaseEstimator):
@@ -28,16 +47,7 @@ class DropRedundant(SelectorMixin, BaseEstimator):
         self.threshold = threshold
 
     def fit(self, X: ArrayLike, y: Any = None) -> "DropRedundant":
-        values = validate_data(self, X, dtype=np.float64)
-        keep = np.ptp(values, axis=0) > 0
-        centred = values - values.mean(axis=0)
-        unit = centred / np.where(keep, np.linalg.norm(centred, axis=0), 1)
-        alike = np.abs(unit.T @ unit) > self.threshold
-        for column in range(len(keep)):
-            if keep[column]:
-                keep[column + 1 :] &= ~alike[column, column + 1 :]
-        keep[0] |= not keep.any()  # a classifier needs a column, even a useless one
-        self.keep_ = keep
+        self.keep_ = distinct_columns(validate_data(self, X, dtype=np.float64), self.threshold)
         return self
 
     def _get_support_mask(self) -> NDArray[np.bool_]:
@@ -74,7 +84,7 @@ def classifier(name: str, *, trees: int = 100, train_every: int = 1, seed: int =
         "SVC": SVC(kernel="linear", C=0.1 * whole(train_every, "train_every")),
         "LDA": LDA(),
         "RF": RandomForestClassifier(trees, max_depth=5, random_state=seed),
-        "AB": AdaBoostClassifier(DecisionTreeClassifier(max_depth=5), n_estimators=trees, random_state=seed),
+        "AB": AdaBoostClassifier(DecisionTree(max_depth=5), n_estimators=trees, random_state=seed),
         "GB": HistGradientBoostingClassifier(
             max_iter=-(-trees // 2),
             learning_rate=0.2,

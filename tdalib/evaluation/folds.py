@@ -1,48 +1,92 @@
 """Cross-validation over people. Features and labels share an index with a level called "subject"."""
 
 import itertools
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
 from numpy.typing import NDArray
+from sklearn import config_context
 from sklearn.base import BaseEstimator, clone
 from threadpoolctl import ThreadpoolController
 
 from tdalib.errors import InputError, whole
+from tdalib.evaluation._shortcuts import Learner, prepared, shortcut
+from tdalib.topology.jit import on_every_core
 
 Rows = NDArray[np.intp]
+Fold = tuple[Rows, Rows]  # the training rows and the test rows
 _POOLS = ThreadpoolController()
 
 
 def _fit_and_predict(model: BaseEstimator, train: np.ndarray, known: np.ndarray, test: np.ndarray) -> np.ndarray:
-    if len(np.unique(known)) < 2:
-        raise InputError("A training fold has only one class. Use more people, shorter windows or a lower train_every.")
     with _POOLS.limit(limits=1):  # the same rounding, and so the same result, on any number of cores
         return clone(model).fit(train, known).predict(test)
 
 
-def _predict_folds(
-    features: pd.DataFrame, labels: pd.Series, model: BaseEstimator, folds: Iterable[tuple[Rows, Rows]]
-) -> list[pd.DataFrame]:
-    if not features.index.equals(labels.index):
-        raise InputError("features and labels must have the same index, row for row.")
-    values, folds = features.to_numpy(dtype=np.float64), list(folds)
-    codes, classes = pd.factorize(labels, sort=True)
-    guesses = Parallel(n_jobs=-1, max_nbytes=None)(
+def _in_processes(values: np.ndarray, codes: Rows, model: BaseEstimator, folds: list[Fold]) -> list[Rows]:
+    """Return any model's guesses for each fold."""
+    return Parallel(n_jobs=-1, max_nbytes=None)(
         delayed(_fit_and_predict)(model, values[train], codes[train], values[test]) for train, test in folds
     )
-    return [
-        pd.DataFrame(
-            {
-                "actual": pd.Categorical.from_codes(codes[test], classes),
-                "predicted": pd.Categorical.from_codes(guess, classes),
-            },
-            index=labels.index[test],
-        )
-        for (_, test), guess in zip(folds, guesses, strict=True)
-    ]
+
+
+def _in_threads(values: np.ndarray, codes: Rows, learners: list[Learner], folds: list[Fold]) -> list[list[Rows]]:
+    """Return each learner's guesses for each fold. A fold is prepared once for all of them."""
+    used = np.unique(np.concatenate([train for train, _ in folds]))
+    training = np.ascontiguousarray(values[used])  # pandas stores by column, where rows are slow to gather
+    guesses: list[list[Any]] = [[None] * len(folds) for _ in learners]
+
+    def work(part: slice) -> None:
+        for k, (train, test) in enumerate(folds[part], part.start):
+            known, unknown = prepared(training[np.searchsorted(used, train)], _rows(values, test))
+            present, labels = np.unique(codes[train], return_inverse=True)
+            with config_context(assume_finite=True, skip_parameter_validation=True):
+                for learner, found in zip(learners, guesses, strict=True):
+                    found[k] = present[learner(known, labels, unknown)]
+
+    with _POOLS.limit(limits=1):
+        on_every_core(work, len(folds))
+    return guesses
+
+
+def _rows(values: np.ndarray, rows: Rows) -> np.ndarray:
+    """Return values[rows] for rising rows, without a copy if they follow each other, as one person's usually do."""
+    return values[rows[0] : rows[-1] + 1] if rows[-1] - rows[0] + 1 == len(rows) else values[rows]
+
+
+def _guess_folds(
+    features: pd.DataFrame, labels: pd.Series, models: Sequence[BaseEstimator], folds: list[Fold]
+) -> tuple[Rows, pd.Index, list[list[Rows]]]:
+    """Return the labels as codes, the classes that those stand for, and each model's guesses for each fold."""
+    if not features.index.equals(labels.index):
+        raise InputError("features and labels must have the same index, row for row.")
+    values = features.to_numpy(dtype=np.float64)
+    codes, classes = pd.factorize(labels, sort=True)
+    if any(len(np.unique(codes[train])) < 2 for train, _ in folds):
+        raise InputError("A training fold has only one class. Use more people, shorter windows or a lower train_every.")
+    ordinary = values.size > 0 and np.isfinite(values).all()  # if not, it is for the model to accept or refuse
+    learners = {k: learner for k, model in enumerate(models) if ordinary and (learner := shortcut(model))}
+    quick = (
+        dict(zip(learners, _in_threads(values, codes, list(learners.values()), folds), strict=True)) if learners else {}
+    )
+    return (
+        codes,
+        classes,
+        [quick.get(k) or _in_processes(values, codes, model, folds) for k, model in enumerate(models)],
+    )
+
+
+def _predict_folds(
+    features: pd.DataFrame, labels: pd.Series, model: BaseEstimator, folds: Iterable[Fold]
+) -> pd.DataFrame:
+    folds = list(folds)
+    codes, classes, (guesses,) = _guess_folds(features, labels, [model], folds)
+    tested = np.concatenate([test for _, test in folds])
+    both = {"actual": codes[tested], "predicted": np.concatenate(guesses)}
+    return pd.DataFrame({name: pd.Categorical.from_codes(both[name], classes) for name in both}, labels.index[tested])
 
 
 def _subjects(labels: pd.Series, least: int) -> tuple[Rows, pd.Index]:
@@ -71,9 +115,11 @@ def leave_one_subject_out(
     Training uses every `train_every`-th row of the others; testing uses every row, of everyone or `only` of some.
     """
     subjects, names = _subjects(labels, least=2)
+    if only is not None and (not len(only) or not pd.Index(only).isin(names).all()):
+        raise InputError(f"only must name one or more of the people in labels, such as {names[0]!r}, not {only!r}.")
     kept, tested = thinned(labels, train_every), range(len(names)) if only is None else names.get_indexer(only)
     folds = ((np.flatnonzero(kept & (subjects != one)), np.flatnonzero(subjects == one)) for one in tested)
-    return pd.concat(_predict_folds(features, labels, model, folds))
+    return _predict_folds(features, labels, model, folds)
 
 
 def within_subject(features: pd.DataFrame, labels: pd.Series, model: BaseEstimator) -> pd.DataFrame:
@@ -89,7 +135,7 @@ def within_subject(features: pd.DataFrame, labels: pd.Series, model: BaseEstimat
         if min(labels.iloc[first].nunique(), labels.iloc[second].nunique()) < 2:
             raise InputError(f"Half of {name}'s recording has windows of fewer than two classes. Use shorter windows.")
         folds += [(first, second), (second, first)]
-    return pd.concat(_predict_folds(features, labels, model, folds))
+    return _predict_folds(features, labels, model, folds)
 
 
 def accuracy_without_subject(
@@ -100,17 +146,27 @@ def accuracy_without_subject(
     This is the inner loop for choosing among models. People are dealt into groups, and a person's score comes from
     leaving out one group at a time among the other groups. Each fit serves two groups, so five cost ten fits.
     """
+    return _accuracies_without_subject(features, labels, [model], train_every, groups)[0]
+
+
+def _accuracies_without_subject(
+    features: pd.DataFrame, labels: pd.Series, models: Sequence[BaseEstimator], train_every: int, groups: int
+) -> list[pd.Series]:
     subjects, names = _subjects(labels, least=3)
     groups = min(whole(groups, "groups", least=3), len(names))
     group, kept = subjects % groups, thinned(labels, train_every)
     pairs = list(itertools.combinations(range(groups), 2))
-    folds = ((np.flatnonzero(kept & ~np.isin(group, pair)), np.flatnonzero(np.isin(group, pair))) for pair in pairs)
-    accuracy = np.full((groups, len(names)), np.nan)  # [group kept out of everything, person scored]
-    for pair, result in zip(pairs, _predict_folds(features, labels, model, folds), strict=True):
-        right = (result["actual"] == result["predicted"]).groupby("subject", sort=False).mean()
-        for person, value in zip(names.get_indexer(right.index), right, strict=True):
-            accuracy[sum(pair) - person % groups, person] = 100 * value
-    return pd.Series(np.nanmean(accuracy, axis=1)[np.arange(len(names)) % groups], index=names.rename("subject"))
+    folds = [(np.flatnonzero(kept & ~np.isin(group, pair)), np.flatnonzero(np.isin(group, pair))) for pair in pairs]
+    codes, _, guesses = _guess_folds(features, labels, models, folds)
+
+    def score(by_fold: list[Rows]) -> pd.Series:
+        accuracy = np.full((groups, len(names)), np.nan)  # [group kept out of everything, person scored]
+        for pair, (_, test), guess in zip(pairs, folds, by_fold, strict=True):
+            people, whose, rows = np.unique(subjects[test], return_inverse=True, return_counts=True)
+            accuracy[sum(pair) - people % groups, people] = 100 * (np.bincount(whose, guess == codes[test]) / rows)
+        return pd.Series(np.nanmean(accuracy, axis=1)[np.arange(len(names)) % groups], index=names.rename("subject"))
+
+    return [score(by_fold) for by_fold in guesses]
 
 
 def chosen_without_subject(outer: pd.DataFrame, inner: pd.DataFrame) -> pd.Series:

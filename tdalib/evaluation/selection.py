@@ -36,16 +36,15 @@ def choose_and_vote(
     and a tied vote goes to the better one. A person's labels reach neither step.
     """
     kept, voters = folds.thinned(labels, train_every), whole(voters, "voters")
-    inner = pd.DataFrame(
-        {
-            (table, name, model): folds.accuracy_without_subject(
-                tables[table][kept][list(sets[name])], labels[kept], models[model], groups=groups
+    accuracies: dict[tuple[str, str, str], pd.Series] = {}
+    for table in tables:
+        thin = tables[table][kept]
+        for name in sets:
+            found = folds._accuracies_without_subject(
+                thin[list(sets[name])], labels[kept], list(models.values()), train_every=1, groups=groups
             )
-            for table in tables
-            for name in sets
-            for model in models
-        }
-    )
+            accuracies |= {(table, name, model): scores for model, scores in zip(models, found, strict=True)}
+    inner = pd.DataFrame(accuracies)
     chosen = {person: list(row.nlargest(voters).index) for person, row in inner.iterrows()}
     votes = {}
     for table, name, model in dict.fromkeys(setup for setups in chosen.values() for setup in setups):
