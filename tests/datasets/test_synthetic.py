@@ -38,6 +38,21 @@ def test_noise_is_as_large_as_neurokits_own():
     assert (ours - clean).std() == pytest.approx((theirs - clean).std(), rel=0.1)
 
 
+@pytest.mark.parametrize("draw", [None, "person 1"])
+def test_a_last_bit_of_the_signal_does_not_change_the_noise(draw):
+    for values in (simulate_people("RESP", [15], seconds=30, fs=50)[0].values, np.tile([0.0, 0.5, 1.0], 500)):
+        near = [np.nextafter(values, side) for side in (-9, 9)]
+        noisy = [add_noise(Signal(x, 50), noise=0.3, draw=draw).values for x in (values, *near)]
+        np.testing.assert_allclose(noisy[1:], [noisy[0]] * 2, atol=1e-12)
+
+
+def test_other_records_seeds_and_draws_get_independent_noise():
+    one, other = simulate_people("RESP", [15, 15], seconds=120, fs=50)
+    cases = [(one, {}), (other, {}), (one, {"seed": 1}), (one, {"draw": "a"}), (one, {"draw": "b"})]
+    noises = [add_noise(record, noise=0.3, **options).values - record.values for record, options in cases]
+    assert np.abs(np.corrcoef(noises) - np.eye(5)).max() < 0.2
+
+
 def test_r_wave_height():
     beats = np.tile(np.r_[np.zeros(20), 2.0, np.zeros(20), 0.4, np.zeros(8)], 10)
     assert r_wave_height(Signal(5 + beats, 50)) == 2

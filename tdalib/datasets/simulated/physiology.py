@@ -65,11 +65,20 @@ def simulate_people(
     return [Signal(values, fs) for values in records]
 
 
-def add_noise(signal: Signal, *, noise: float, seed: int = 0) -> Signal:
+def _outline(values: NDArray[np.float64]) -> str:
+    """A sketch of a record, so coarse that processors agree on it. The offset keeps round numbers off its steps."""
+    picked = values[np.linspace(0, len(values) - 1, 64).astype(int)]
+    return str(np.floor(10 * picked / (np.abs(values).max() or 1) + 1 / np.pi).astype(int).tolist())
+
+
+def add_noise(signal: Signal, *, noise: float, seed: int = 0, draw: str | None = None) -> Signal:
     """Add the noise that NeuroKit2's simulators add, so that one slow simulation serves every level.
 
     It is the sum of three components, at 5, 10 and 100 Hz, of which NeuroKit2 keeps those that are at most a tenth of
     the sampling rate. At 50 Hz that leaves slow wander only.
+
+    The random numbers follow from `seed` and `draw`, a name for this record's noise, such as "person 3, calm". Without
+    a name, the record's rough outline serves, so that different records still get different noise.
     """
     import neurokit2 as nk
 
@@ -77,7 +86,8 @@ def add_noise(signal: Signal, *, noise: float, seed: int = 0) -> Signal:
         return signal
     if signal.fs < 50:
         raise InputError(f"NeuroKit2 adds no noise at {signal.fs:g} Hz. Use fs of 50 or more, or noise=0.")
-    own = [whole(seed, "seed", least=0), zlib.crc32(signal.values.tobytes())]
+    name = _outline(signal.values) if draw is None else str(draw)
+    own = [whole(seed, "seed", least=0), zlib.crc32(name.encode())]
     noisy = nk.signal_distort(
         signal.values,
         sampling_rate=signal.fs,
