@@ -15,10 +15,10 @@ STUDIES = [path for path in ALL if "01" <= path.name[:2] <= "07"]
 
 
 def answers(path):
-    prose = "\n".join(cell["source"] for cell in notebooks.read(path)["cells"] if cell["cell_type"] == "markdown")
-    return [
-        re.findall(r"(?s)```python\n(.*?)```", folded) for folded in re.findall(r"(?s)<details>.*?</details>", prose)
-    ]
+    """Each answer's code: what stands under a heading such as "#### Answer 1", or in a fold."""
+    cells = [cell["source"] for cell in notebooks.read(path)["cells"] if cell["cell_type"] == "markdown"]
+    pattern = r"(?sm)<details>.*?</details>|^#{3,4} Answer \d.*?(?=^#{3,4} Answer \d|\Z)"
+    return [re.findall(r"(?s)```python\n(.*?)```", answer) for cell in cells for answer in re.findall(pattern, cell)]
 
 
 @pytest.mark.parametrize("path", ALL, ids=lambda path: path.stem)
