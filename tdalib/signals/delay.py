@@ -55,8 +55,8 @@ def delay_by_autocorrelation(x: ArrayLike, *, level: float = 0.0, max_delay: int
     return max(1, first - int(excess[first - 1] < -excess[first]))
 
 
-def mutual_information(x: ArrayLike, *, max_delay: int | None = None, bins: int | None = None) -> Floats:
-    """Return what a sample tells about a later one, in nats, at delays 0 to max_delay.
+def mutual_information(x: ArrayLike, *, max_delay: int | None = None, bins: int | None = None, step: int = 1) -> Floats:
+    """Return what a sample tells about a later one, in nats, at delays 0 to max_delay, `step` apart.
 
     Each sample is shared between its two nearest bins, which keeps the curve smooth where a plain histogram makes it
     jagged. By default there are 4 to 16 bins, by the length, and max_delay is thrice the autocorrelation's delay, and
@@ -75,15 +75,15 @@ def mutual_information(x: ArrayLike, *, max_delay: int | None = None, bins: int 
         starts = np.sort(np.random.default_rng(0).choice(len(starts), _PAIRS, replace=False))
     row, row_shares = lower[starts] * count, shares[:, starts]
 
-    information = np.empty(longest + 1)
-    for delay in range(longest + 1):
+    information = np.empty(longest // whole(step, "step") + 1)
+    for at, delay in enumerate(range(0, longest + 1, step)):
         cell, later = row + lower[starts + delay], shares[:, starts + delay]
         joint = np.zeros(count**2)
         for i, j in np.ndindex(2, 2):
             joint += np.bincount(cell + i * count + j, row_shares[i] * later[j], count**2)
         table = joint.reshape(count, count) / len(starts)
         seen = table > 0
-        information[delay] = table[seen] @ np.log(table[seen] / np.outer(table.sum(1), table.sum(0))[seen])
+        information[at] = table[seen] @ np.log(table[seen] / np.outer(table.sum(1), table.sum(0))[seen])
     return information
 
 
@@ -96,7 +96,11 @@ def delay_by_mutual_information(x: ArrayLike, *, max_delay: int | None = None, b
     >>> delay_by_mutual_information(np.sin(2 * np.pi * np.arange(4000) / 40.3))
     10
     """
-    information = mutual_information(x, max_delay=max_delay, bins=bins)
+    return first_dip(mutual_information(x, max_delay=max_delay, bins=bins))
+
+
+def first_dip(information: Floats) -> int:
+    """Return the position that delay_by_mutual_information() picks on a curve: its last, if it only ever falls."""
     return next(
         delay
         for delay in range(1, len(information))

@@ -10,24 +10,32 @@ from numpy.typing import ArrayLike, NDArray
 from tdalib.errors import InputError, as_series, positive, whole
 
 _POINTS = 4000  # of a longer series, this many are drawn
-_LEAST_POINTS = 20
+_LEAST_POINTS, _USUAL_DIMS = 20, 8
 
 
-def false_neighbours(x: ArrayLike, *, delay: int, max_dim: int = 8, ratio: float = 10) -> NDArray[np.float64]:
+def _dimensions_that_fit(length: int, delay: int) -> int:
+    most = (length - _LEAST_POINTS) // delay - 2
+    return _USUAL_DIMS if most >= _USUAL_DIMS else max(2, min(most, length // (2 * delay)))
+
+
+def false_neighbours(x: ArrayLike, *, delay: int, max_dim: int | None = None, ratio: float = 10) -> NDArray[np.float64]:
     """Return the share of false nearest neighbours in 1 to max_dim dimensions, shape (max_dim,).
 
     A neighbour is false if the next coordinate sets it `ratio` times as far apart as it was, or leaves it more than two
     standard deviations away. Points within `delay` samples of each other, which are near merely because they follow
-    each other, do not count as neighbours.
+    each other, do not count as neighbours. By default max_dim is 8; in a series too short for that, as many as span
+    half of it.
     """
     from scipy.spatial import KDTree
 
-    values, delay, max_dim = as_series(x), whole(delay, "delay"), whole(max_dim, "max_dim")
+    values, delay = as_series(x), whole(delay, "delay")
+    max_dim = _dimensions_that_fit(len(values), delay) if max_dim is None else whole(max_dim, "max_dim")
     count = len(values) - max_dim * delay
     if count < _LEAST_POINTS + 2 * delay:
+        lower = "max_dim or delay" if max_dim > 2 else "delay"
         raise InputError(
             f"x has {len(values)} samples, and max_dim={max_dim} with delay={delay} needs "
-            f"{(max_dim + 2) * delay + _LEAST_POINTS}. Pass a longer series, or lower max_dim or delay."
+            f"{(max_dim + 2) * delay + _LEAST_POINTS}. Pass a longer series, or lower {lower}."
         )
     if np.ptp(values) == 0:
         raise InputError("x is constant, so it has no dimension. Check the channel and the sensor.")
@@ -46,13 +54,20 @@ def false_neighbours(x: ArrayLike, *, delay: int, max_dim: int = 8, ratio: float
     return np.array(shares)
 
 
-def dimension_by_false_neighbours(x: ArrayLike, *, delay: int, max_dim: int = 8, tolerance: float = 0.02) -> int:
+def dimension_by_false_neighbours(
+    x: ArrayLike, *, delay: int, max_dim: int | None = None, tolerance: float = 0.02
+) -> int:
     """Return the lowest dimension whose share of false neighbours is within `tolerance` of the least up to max_dim.
 
-    Noise keeps the share from reaching zero; false_neighbours() shows how far it falls.
+    Noise keeps the share from reaching zero; false_neighbours() shows how far it falls. By default max_dim is 8, or
+    as many as fit a shorter series.
 
     >>> dimension_by_false_neighbours(np.sin(np.arange(1000) / 7), delay=11)
     2
     """
-    shares = false_neighbours(x, delay=delay, max_dim=max_dim)
+    return lowest_dimension(false_neighbours(x, delay=delay, max_dim=max_dim), tolerance=tolerance)
+
+
+def lowest_dimension(shares: NDArray[np.float64], *, tolerance: float = 0.02) -> int:
+    """Return the lowest dimension whose share in false_neighbours() is within `tolerance` of the least."""
     return int(np.argmax(shares <= shares.min() + positive(tolerance, "tolerance"))) + 1

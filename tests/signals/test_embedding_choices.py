@@ -59,3 +59,15 @@ def test_a_constant_is_refused(rule):
 
 def test_a_delay_rule_has_one_meaning_in_either_spelling():
     assert delay_rule("mutual information") is delay_rule("mutual_information") is delay_by_mutual_information
+
+
+def test_a_short_series_is_searched_in_the_dimensions_that_fit_it():
+    assert tdalib.dimension_by_false_neighbours(np.sin(np.arange(200) / 16), delay=25) == 2
+    assert len(false_neighbours(np.sin(np.arange(270) / 16), delay=25)) == 8
+    with pytest.raises(tdalib.InputError, match="max_dim=8"):
+        false_neighbours(np.sin(np.arange(200) / 16), delay=25, max_dim=8)
+
+
+def test_a_step_thins_the_mutual_informations_curve():
+    x = np.random.default_rng(0).normal(size=500).cumsum()
+    np.testing.assert_allclose(mutual_information(x, max_delay=31, step=5), mutual_information(x, max_delay=31)[::5])
