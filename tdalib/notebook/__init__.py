@@ -9,5 +9,6 @@ if TYPE_CHECKING:
     from tdalib.notebook.page import Page
     from tdalib.notebook.parameters import Parameter, check_parameters, read_parameters
     from tdalib.notebook.players import play_simulated
+    from tdalib.notebook.verdict import Verdict
 else:
     __getattr__, __dir__, __all__ = lazy_exports(__name__)

@@ -13,7 +13,7 @@ from typing import Any
 
 from tdalib import paths
 from tdalib.errors import InputError, one_of
-from tdalib.runner import notebooks
+from tdalib.runner import notebooks, own_study
 from tdalib.runner.console import Progress, verdict_table
 from tdalib.runner.execution import Job, OnProgress, Outcome, core_count, run_jobs
 
@@ -120,6 +120,7 @@ def notebooks_once(options: Namespace) -> int:
     from tdalib.runner.site import write_site
 
     planned, out = plan(options, options.notebooks, {}), options.out.expanduser().resolve()
+    own_study.check_manifests(planned)
     jobs = [Job(path.stem, path, out / path.name, values, options.timeout) for path, values in planned.items()]
     sources = {job.name: job.source.read_bytes() for job in jobs}
     out.mkdir(parents=True, exist_ok=True)
@@ -142,10 +143,9 @@ def notebooks_once(options: Namespace) -> int:
 
     outcomes = [done[job.name] for job in jobs]
     write_site(out, [job.target for job in jobs], {name: outcome.error for name, outcome in done.items()})
-    print(
-        f"\n{verdict_table(outcomes)}\nOpen {options.out / 'index.html'}. The claims are also in claims.csv.",
-        flush=True,
-    )
+    print(f"\n{verdict_table(outcomes)}", flush=True)
+    own_study.print_verdicts(outcomes)
+    print(f"Open {options.out / 'index.html'}. The claims are also in claims.csv.", flush=True)
     return _report_failures(outcomes, options)
 
 
@@ -174,6 +174,8 @@ def sweep(options: Namespace) -> int:
     if both := asked.axes.keys() & {notebooks.split_setting(text, "--set")[0] for text in options.set}:
         raise InputError(f"{min(both)} is given to both --set and --sweep. Leave one out.")
     planned, timeout_s = plan(options, words, asked.fixed), options.timeout or (14400 if options.full else 1800)
+    if not options.scheduler:  # a cluster may have files that this machine lacks
+        own_study.check_manifests(planned)
     points = [
         point
         for source, fixed in planned.items()

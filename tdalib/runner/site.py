@@ -6,6 +6,7 @@
 import argparse
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from urllib.parse import quote
 from tdalib.evaluation.claims import COLUMNS
 from tdalib.evaluation.committed import claims_in
 from tdalib.files import write_atomically, write_csv
+from tdalib.notebook.verdict import verdict_in
 from tdalib.paths import NOTEBOOKS
 from tdalib.runner import notebooks
 from tdalib.runner.console import number
@@ -70,6 +72,10 @@ def write_site(out: Path, executed: Sequence[Path], errors: Mapping[str, str]) -
         title = re.search(r"^# (.+)", "\n".join(cell["source"] for cell in notebook["cells"][:3]), re.MULTILINE)
         heading = title[1] if title else path.stem
         failed = f'<p class="failed">Failed: {escape(errors[path.stem])}</p>' if errors.get(path.stem) else ""
+        verdict = None if failed else verdict_in(notebook)
+        if verdict:  # under the title, since it is what the reader came for
+            end = body.find("</h1>") + len("</h1>") if "</h1>" in body else 0
+            body = f"{body[:end]}{verdict.as_html()}<hr>{body[end:]}"
         switch = '<label class="switch"><input type="checkbox" id="fold"> Hide the code</label>'
         write_atomically(
             out / f"{path.stem}.html", page(heading, switch + failed + body, _links(names, path.stem, sections))
@@ -79,9 +85,9 @@ def write_site(out: Path, executed: Sequence[Path], errors: Mapping[str, str]) -
         for claim in claims if failed else []:
             claim["note"] = "; ".join(filter(None, ["the notebook failed afterwards", claim["note"]]))
         rows += [[claim[column] for column in COLUMNS] for claim in claims]
-        summary.append(
-            f'<h2><a href="{quote(path.stem)}.html">{escape(heading)}</a></h2>{failed}{_claims_table(claims)}'
-        )
+        answer = replace(verdict, methods="").as_html() if verdict else ""
+        link = f'<a href="{quote(path.stem)}.html">{escape(heading)}</a>'
+        summary.append(f"<h2>{link}</h2>{failed}{answer}{_claims_table(claims)}")
     write_csv(out / "claims.csv", COLUMNS, rows)
     intro = '<h1>tdalib: the verdicts</h1><p>This table is also in <a href="claims.csv">claims.csv</a>.</p>'
     write_atomically(out / "index.html", page("tdalib", intro + _KEY + "".join(summary), _links(names, "index", {})))
