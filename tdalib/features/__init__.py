@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from tdalib.features.peaks import peak_features, peak_positions, r_wave_height
     from tdalib.features.physiology import physiological_features
     from tdalib.features.plain import STATISTICS, plain_features
+    from tdalib.features.spectrum import band_edges, band_powers
     from tdalib.features.subwindow_images import shape_diagrams, shape_features, shape_vectors
     from tdalib.features.subwindows import (
         DIAGRAMS,

@@ -15,6 +15,15 @@ if TYPE_CHECKING:
     )
     from tdalib.studies.stress.extra_features import BLOCKS, feature_blocks
     from tdalib.studies.stress.predictions import HeldOut
+    from tdalib.studies.stress.rivals import (
+        clock_table,
+        comes_first,
+        gap,
+        leave_one_group_out,
+        recall_by_class,
+        scoreboard,
+        spectrum_table,
+    )
     from tdalib.studies.stress.thesis_tables import beside_published, what_remains
     from tdalib.studies.stress.windows import (
         Described,

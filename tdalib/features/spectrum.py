@@ -1,0 +1,49 @@
+"""The power in eight bands of frequency: the rival without topology that can see a rhythm and a ripple."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+from scipy.signal import get_window
+
+from tdalib.errors import InputError, as_series, positive
+from tdalib.signals.windows import samples, window_starts
+
+BANDS = 8
+_FLOOR = 1e-12  # the power of a flat window, whose logarithm would be infinite
+
+
+def band_edges(fs: float) -> NDArray[np.float64]:
+    """Return the nine edges in Hz: from 0, and then octaves up to half the rate or 8 Hz, whichever is less.
+
+    >>> band_edges(16).tolist()
+    [0.0, 0.0625, 0.125, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0]
+    """
+    return np.r_[0, min(positive(fs, "fs") / 2, 8) / 2.0 ** np.arange(BANDS)[::-1]]
+
+
+def band_powers(x: ArrayLike, *, fs: float, window_s: float = 60, shift_s: float = 2) -> pd.DataFrame:
+    """Return log10 of the power in each band of band_edges(), for each window of subwindow_features().
+
+    A window loses its mean and is tapered (Hann). The last band takes in all that lies above it, so the powers add
+    up to about the window's variance. A band narrower than 1 / window_s may hold no frequency, and is then constant.
+
+    >>> wave = np.sin(2 * np.pi * 1.5 * np.arange(960) / 16)
+    >>> band_powers(wave, fs=16).idxmax(axis=1).tolist()
+    ['band_6']
+    """
+    values = as_series(x, fs=positive(fs, "fs"))
+    length = samples(positive(window_s, "window_s"), fs)
+    if not 2 <= length <= len(values):
+        raise InputError(f"window_s={window_s:g} takes {length} samples; it needs from 2 to the {len(values)} of x.")
+    starts = window_starts(len(values), fs=fs, window_s=window_s, shift_s=positive(shift_s, "shift_s"))
+    taper, lines = get_window("hann", length), np.arange(length // 2 + 1)
+    sides = np.where((lines == 0) | (2 * lines == length), 1, 2) / (length * (taper**2).sum())
+    band = np.searchsorted(band_edges(fs)[1:-1], lines * fs / length, side="right")
+    into_bands = (band[:, None] == np.arange(BANDS)) * sides[:, None]
+    blocks = []
+    for block in np.array_split(starts, min(len(starts), 1 + len(starts) * length // 2**18)):  # bounds the memory
+        windows = np.lib.stride_tricks.sliding_window_view(values, length)[block]
+        spectra = np.fft.rfft((windows - windows.mean(axis=1, keepdims=True)) * taper)
+        blocks.append((spectra.real**2 + spectra.imag**2) @ into_bands)
+    index = pd.Index(np.arange(len(starts)) * float(shift_s), name="start_s")
+    return pd.DataFrame(np.log10(np.vstack(blocks) + _FLOOR), index, [f"band_{k + 1}" for k in range(BANDS)])

@@ -1,0 +1,96 @@
+"""What a stress model has to beat: a clock and a spectrum. Tables are those of tdalib.studies.stress.windows."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+from sklearn.base import BaseEstimator
+
+from tdalib.errors import InputError
+from tdalib.evaluation import folds
+from tdalib.evaluation.scores import paired_test, score_subjects, with_interval
+from tdalib.features.spectrum import band_powers
+from tdalib.signals.recording import Segment
+from tdalib.signals.sessions import Stage
+from tdalib.studies.stress.windows import plain_table
+
+
+def spectrum_table(segments: Sequence[Segment], *, window_s: float = 60, shift_s: float = 2) -> pd.DataFrame:
+    """Return each channel's eight band powers, for the windows of window_table()."""
+    return plain_table(segments, window_s=window_s, shift_s=shift_s, features=band_powers)
+
+
+def clock_table(
+    table: pd.DataFrame, segments: Sequence[Segment], stages: Mapping[str, Sequence[Stage]] | None = None
+) -> pd.DataFrame:
+    """Return one column for the table's windows: the seconds since their person's first segment began.
+
+    A person's k-th segment of a condition is taken to begin with their k-th stage of it. The segments of someone who
+    has no stages are laid end to end.
+    """
+    seen: Counter[tuple[str, str]] = Counter()
+    elapsed: dict[str, float] = {}
+    starts = []
+    for part in segments:
+        own = [start for name, start, _ in (stages or {}).get(part.subject, ()) if name == part.condition]
+        at = seen[part.subject, part.condition]
+        starts.append(own[at] if at < len(own) else elapsed.get(part.subject, 0.0))
+        elapsed[part.subject] = starts[-1] + part.duration_s
+        seen[part.subject, part.condition] += 1
+    since_first = starts - pd.Series(starts).groupby(np.array([part.subject for part in segments])).transform("min")
+    seconds = since_first.to_numpy()[table.index.get_level_values("segment")] + table.index.get_level_values("start_s")
+    return pd.DataFrame({("clock", "seconds"): seconds}, table.index).rename_axis(columns=["channel", "feature"])
+
+
+def recall_by_class(predictions: pd.DataFrame) -> pd.DataFrame:
+    """Return the percent of each class's windows that are recognised: a row a person, a column a class."""
+    actual = predictions["actual"].to_numpy(dtype=str)
+    right = pd.Series(100.0 * (actual == predictions["predicted"].to_numpy(dtype=str)))
+    people = predictions.index.get_level_values("subject")
+    return right.groupby([people, actual]).mean().unstack().loc[people.unique(), list(dict.fromkeys(actual.tolist()))]
+
+
+def gap(first: pd.Series, second: pd.Series, *, digits: int = 1) -> str:
+    """Return the mean of first - second over people, and its paired 95% interval, as text.
+
+    >>> gap(pd.Series([71, 77, 83]), pd.Series([70, 75, 80]))
+    '+2.0 (-0.5 to +4.5)'
+    """
+    difference, low, high, _ = (f"{value:+.{digits}f}" for value in paired_test(first, second))
+    return f"{difference} ({low} to {high})"
+
+
+def scoreboard(predictions: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """Return a row for each named set of predictions: accuracy, the first one's lead over it, and recall by class."""
+    accuracy = {name: score_subjects(guesses)["accuracy"] for name, guesses in predictions.items()}
+    ours = next(iter(accuracy))
+    rows = {
+        name: {
+            "accuracy": with_interval(accuracy[name]),
+            f"lead of {ours}": "" if name == ours else gap(accuracy[ours], accuracy[name]),
+            **recall_by_class(guesses).mean().add_prefix("recall: "),
+        }
+        for name, guesses in predictions.items()
+    }
+    return pd.DataFrame(rows).T
+
+
+def comes_first(clock: pd.DataFrame) -> pd.Series:
+    """Return the condition that each person met first, among those in a clock_table()."""
+    in_order = clock.index.to_frame(index=False).iloc[np.argsort(clock.iloc[:, 0].to_numpy(), kind="stable")]
+    return in_order.groupby("subject")["condition"].first()[clock.index.unique("subject")]
+
+
+def leave_one_group_out(
+    features: pd.DataFrame, labels: pd.Series, model: BaseEstimator, groups: pd.Series, *, train_every: int = 1
+) -> pd.DataFrame:
+    """Like leave_one_subject_out(), but the model has seen nobody of the test person's group. `groups` is by person."""
+    if groups.nunique() < 2:
+        raise InputError("Everybody is in one group, so none is left to train on. Add people of another.")
+    group = groups[labels.index.get_level_values("subject")].to_numpy()
+    index = pd.MultiIndex.from_arrays([group, np.arange(len(group))], names=["subject", "row"])
+    guesses = folds.leave_one_subject_out(
+        features.set_axis(index), labels.set_axis(index), model, train_every=train_every
+    )
+    return guesses.sort_index(level="row").set_axis(labels.index)
