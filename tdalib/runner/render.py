@@ -1,6 +1,7 @@
 """One notebook as HTML that needs no script and no network: mathematics becomes MathML, and code folds."""
 
 import re
+from collections.abc import Callable, Mapping
 from html import escape, unescape
 from typing import Any
 
@@ -13,6 +14,7 @@ from pygments.lexers import PythonLexer
 from tdalib.runner.notebooks import Notebook, without_colours
 
 CODE_CSS = HtmlFormatter().get_style_defs(".highlight")
+Relink = Callable[[str], str | None]
 
 
 def _mathml(latex: str, display: str) -> str:
@@ -22,7 +24,20 @@ def _mathml(latex: str, display: str) -> str:
         return f"<code>{escape(latex)}</code>"
 
 
+def _beside(url: str) -> str | None:
+    """Where a notebook's link leads on a site that has the notebooks and nothing else."""
+    return None if url.startswith("../") else re.sub(r"^([\w-]+)\.ipynb", r"\1.html", url)
+
+
+def _jupyter_anchor(title: str) -> str:
+    return title.replace(" ", "-")
+
+
 class _Renderer(IPythonRenderer):
+    def __init__(self, attachments: dict[str, Any], relink: Relink, anchor: Callable[[str], str]) -> None:
+        super().__init__(escape=False, attachments=attachments)
+        self.relink, self.anchor = relink, anchor
+
     def inline_math(self, body: str) -> str:
         return _mathml(body, "inline")
 
@@ -30,17 +45,39 @@ class _Renderer(IPythonRenderer):
         return _mathml(body, "block")
 
     def heading(self, text: str, level: int, **_: Any) -> str:
-        anchor = unescape(re.sub("<[^>]+>", "", text)).replace(" ", "-")  # as Jupyter names it
+        anchor = self.anchor(unescape(re.sub("<[^>]+>", "", text)))
         return f'<h{level} id="{escape(anchor)}">{text}</h{level}>\n'
 
     def link(self, text: str, url: str, title: str | None = None) -> str:
-        if url.startswith("../"):  # a file of the repository, which the site does not carry
-            return text
-        return super().link(text, re.sub(r"^([\w-]+)\.ipynb", r"\1.html", url), title)
+        target = self.relink(url)
+        return text if target is None else super().link(text, target, title)
+
+    def image(self, text: str, url: str, title: str | None = None) -> str:
+        if url.startswith("attachment:"):  # a notebook that failed early has not drawn its opening picture
+            return super().image(text, url, title) if url.partition(":")[2] in self.attachments else ""
+        target = self.relink(url)
+        return text if target is None else super().image(text, target, title)
 
 
-def _markdown(source: str) -> str:
-    return str(MarkdownWithMath(renderer=_Renderer(escape=False)).render(source))
+def markdown(
+    source: str,
+    *,
+    attachments: Mapping[str, Mapping[str, Any]] | None = None,
+    relink: Relink = _beside,
+    anchor: Callable[[str], str] = _jupyter_anchor,
+) -> str:
+    """Return Markdown as HTML. `relink` gives each link's address on the site, or None to leave only its text."""
+    pictures = {
+        name: {kind: "".join(content) for kind, content in bundle.items()}
+        for name, bundle in (attachments or {}).items()
+    }
+    return str(MarkdownWithMath(renderer=_Renderer(pictures, relink, anchor)).render(source))
+
+
+def sections(body: str) -> dict[str, str]:
+    """Return the titles of a page's sections by their anchors."""
+    headings = re.findall(r'<h2 id="([^"]*)">(.*?)</h2>', body)
+    return {unescape(anchor): unescape(re.sub("<[^>]+>", "", title)) for anchor, title in headings}
 
 
 def _output(output: dict[str, Any]) -> str:
@@ -48,21 +85,22 @@ def _output(output: dict[str, Any]) -> str:
         return f'<pre class="failed">{escape(without_colours(chr(10).join(output["traceback"])))}</pre>'
     data = {kind: "".join(value) for kind, value in output.get("data", {}).items() if "json" not in kind}
     text = "".join(output.get("text", "")) or data.get("text/plain", "")
-    if "image/png" in data:
-        return f'<img src="data:image/png;base64,{escape(data["image/png"].strip())}" alt="{escape(text)}">'
+    for kind in ("image/gif", "image/png"):
+        if kind in data:
+            return f'<img src="data:{kind};base64,{escape(data[kind].strip())}" alt="{escape(text)}">'
     if "text/html" in data:
         return data["text/html"]
     if "text/markdown" in data:
-        return _markdown(data["text/markdown"])
+        return markdown(data["text/markdown"])
     return f"<pre>{escape(without_colours(text))}</pre>"
 
 
-def render(notebook: Notebook) -> tuple[str, dict[str, str]]:
+def render(notebook: Notebook, relink: Relink = _beside) -> tuple[str, dict[str, str]]:
     """Return a notebook's HTML, and the titles of its sections by their anchors."""
     parts = []
     for cell in notebook["cells"]:
         if cell["cell_type"] == "markdown":
-            parts.append(_markdown(cell["source"]))
+            parts.append(markdown(cell["source"], attachments=cell.get("attachments"), relink=relink))
         elif cell["cell_type"] == "code":
             code = highlight(cell["source"], PythonLexer(), HtmlFormatter())
             number = cell.get("execution_count") or "not run"
@@ -73,5 +111,4 @@ def render(notebook: Notebook) -> tuple[str, dict[str, str]]:
             parts.append(f"{start} [{number}]</summary>{code}</details>")
             parts += [f'<div class="output">{_output(output)}</div>' for output in cell["outputs"]]
     body = "\n".join(parts)
-    headings = re.findall(r'<h2 id="([^"]*)">(.*?)</h2>', body)
-    return body, {unescape(anchor): unescape(re.sub("<[^>]+>", "", title)) for anchor, title in headings}
+    return body, sections(body)

@@ -25,6 +25,7 @@ from papermill.engines import NBClientEngine, papermill_engines
 
 from tdalib.files import write_atomically
 from tdalib.runner import notebooks
+from tdalib.runner.cover import attach_cover
 
 
 class OwnKernel(AsyncKernelManager):
@@ -112,6 +113,7 @@ def execute(source: Path, target: Path, values: dict[str, Any], tell: Callable[.
     finally:
         _kill_kernel()
         if Visible.notebook:
+            attach_cover(Visible.notebook)
             Visible.notebook.metadata.papermill.pop("input_path", None)  # a whole copy of the notebook
             Visible.notebook.metadata.pop("widgets", None)  # nbclient fails on output widgets if told not to store them
         save()

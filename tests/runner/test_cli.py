@@ -102,3 +102,16 @@ def test_no_kernel_outlives_the_runner(toy, how):
     assert runner.returncode == {"SIGINT": 130, "SIGKILL": -9}[how]
     assert all(process.status() == psutil.STATUS_ZOMBIE for process in psutil.wait_procs(family, timeout=60)[1])
     assert Path("results/01_slow.ipynb").exists()
+
+
+def test_the_opening_picture_is_this_runs(toy):
+    source = toy("01_first", 'display({"image/png": "bmV3", "text/plain": "A ring."}, raw=True)')
+    notebook = json.loads(source.read_text(encoding="utf-8"))
+    notebook["cells"][0] |= {
+        "source": "# Toy\n\n![A ring](attachment:cover.png)",
+        "attachments": {"cover.png": {"image/png": "b2xk"}},
+    }
+    notebook["cells"][3]["metadata"]["tags"] = ["cover"]
+    source.write_text(json.dumps(notebook), encoding="utf-8")
+    assert main(["--publish"]) == 0
+    assert json.loads(source.read_bytes())["cells"][0]["attachments"] == {"cover.png": {"image/png": "bmV3"}}
