@@ -23,3 +23,12 @@ def wesad(real_data):
     from tdalib.datasets.wesad.loader import load_wesad
 
     return load_wesad(real_data("wesad"), chest=False)
+
+
+@pytest.fixture
+def server():
+    """A file server on the loopback address. See official_server.py."""
+    from official_server import serving
+
+    with serving() as running:
+        yield running

@@ -1,141 +1,105 @@
 """Fetching a data set. It is put together in a hidden folder, and appears under its own name only when it is whole."""
 
-import functools
-import re
+import contextlib
+import itertools
 import shutil
-import zipfile
-import zlib
-from pathlib import Path, PurePosixPath
-from typing import Any
+import uuid
+from collections.abc import Callable, Sequence
+from pathlib import Path
 
-import pooch
-import requests
-from tqdm import tqdm
-
+from tdalib.datasets.routes import Route, announce, follow
 from tdalib.datasets.sources import Source
+from tdalib.datasets.transfer import FAILURES, explain, is_full_disk, require_room
 from tdalib.errors import InputError
-from tdalib.files import entries
+from tdalib.files import entries, rename
 
-TIMEOUT_S = 60
-_PLAIN = {"Accept-Encoding": "identity"}  # byte ranges and sizes then refer to the file itself
-
-
-def _resume(partial: Path, url: str, output_file: str, _pooch: Any) -> None:
-    """A downloader for pooch that keeps what has arrived, and asks the server for the rest."""
-    have = partial.stat().st_size if partial.exists() else 0
-    version = partial.with_suffix(".version")
-    headers = _PLAIN | ({"Range": f"bytes={have}-"} if have else {})
-    if have and version.exists():  # if the file has changed since, the server sends all of it
-        headers["If-Range"] = version.read_text(encoding="utf-8")
-    with requests.get(url, headers=headers, stream=True, timeout=TIMEOUT_S) as response:
-        if response.status_code == 416 and have:
-            partial.unlink()
-            return _resume(partial, url, output_file, _pooch)
-        response.raise_for_status()
-        if "text/html" in response.headers.get("Content-Type", ""):
-            raise InputError(f"{url} gave a web page instead of a file")
-        if stamp := response.headers.get("ETag") or response.headers.get("Last-Modified"):
-            version.write_text(stamp, encoding="utf-8")
-        have *= response.status_code == 206
-        total = have + int(response.headers.get("Content-Length", 0))
-        with (
-            partial.open("ab" if have else "wb") as file,
-            tqdm(
-                desc=partial.stem,
-                initial=have,
-                total=total or None,
-                unit="B",
-                unit_scale=True,
-                disable=None,
-                leave=False,
-            ) as bar,
-        ):
-            for chunk in response.iter_content(2**16):
-                bar.update(file.write(chunk))
-    partial.replace(output_file)
+PART_MARK = ".part-of-the-set"  # a file in a folder that was fetched in part
 
 
-def _listed(source: Source) -> tuple[dict[str, str], dict[str, str]]:
-    if not source.listing:
-        return source.files, source.sha256
-    response = requests.get(source.listing, timeout=TIMEOUT_S)
-    response.raise_for_status()
-    found = re.findall(r"^([0-9a-f]{64}) +\*?(\w[\w.-]*)\s*$", response.text, re.MULTILINE)
-    sums = {name: checksum for checksum, name in found if re.fullmatch(source.keep, name)}
-    if not sums:
-        raise InputError(f"{source.listing} lists none of the expected files")
-    return {name: source.listing.rpartition("/")[0] + "/" + name for name in sums}, sums
+def staging_folder(source: Source, data_folder: Path) -> Path:
+    """Return where a set's files wait until all have arrived."""
+    return data_folder / ".downloads" / Path(source.folder).name
 
 
-def _size(source: Source, urls: list[str]) -> str:
-    ask = functools.partial(requests.head, headers=_PLAIN, allow_redirects=True, timeout=TIMEOUT_S)
-    answers = [] if source.size else map(ask, urls)
-    sizes = [int(answer.headers.get("Content-Length", 0)) * answer.ok for answer in answers] or [source.size or 0]
-    return f"{sum(sizes) / 1e6:,.1f} MB" if all(sizes) else "of a size that the server does not tell"
+def require_room_for(staging: Path, size: int) -> None:
+    """Refuse if the disk cannot hold `size` bytes, counting those that have arrived."""
+    require_room(staging, size - sum(path.stat().st_size for path in staging.rglob("*") if path.is_file()))
 
 
-def _unpack(archive: Path, into: Path, keep: str) -> None:
-    with zipfile.ZipFile(archive) as packed:
-        for name in packed.namelist():
-            path = PurePosixPath(name.replace("\\", "/"))
-            if path.is_absolute() or ".." in path.parts or ":" in name:
-                raise InputError(f"{archive.name} holds a file that would land outside its folder ({name})")
-        members = [info for info in packed.infolist() if re.fullmatch(keep, info.filename, re.IGNORECASE)]
-        needed, free = sum(info.file_size for info in members), shutil.disk_usage(into).free
-        if needed > free:
-            raise InputError(f"{archive.name} unpacks to {needed / 1e9:.1f} GB, and the disk has {free / 1e9:.1f} free")
-        packed.extractall(into, members)  # zipfile writes a link as an ordinary file
-
-
-def _fetch(source: Source, staging: Path) -> Path:
-    urls, sums = _listed(source)
-    print(f"{len(urls)} file{'s' * (len(urls) > 1)}, {_size(source, list(urls.values()))}.", flush=True)
-    if unchecked := [name for name in urls if name not in sums]:
-        print(f"No checksum is known for {', '.join(unchecked)}.", flush=True)
-    ready = staging / "ready"
-    shutil.rmtree(ready, ignore_errors=True)
-    ready.mkdir(parents=True)
-    for name, url in urls.items():
-        downloader = functools.partial(_resume, staging / f"{name}.part")
+def first_that_works(routes: Sequence[Route], attempt: Callable[[Route], Path], by_hand: str) -> Path:
+    """Return what `attempt` gives for the first route that does not fail. Otherwise say why each did."""
+    reasons, worth_repeating = [], False
+    for route in routes:
+        if reasons:
+            print(f"{reasons[-1]} Trying {route.server}.", flush=True)
         try:
-            file = Path(pooch.retrieve(url, sums.get(name), fname=name, path=staging, downloader=downloader))
-        except InputError:
-            raise
-        except ValueError as error:
-            raise InputError(f"{name} does not have the published checksum, and was discarded") from error
-        if file.suffix != ".zip":
-            shutil.copyfile(file, ready / name)
-            continue
-        try:
-            _unpack(file, ready, source.keep)
-        except (zipfile.BadZipFile, zlib.error, EOFError) as error:
-            file.unlink()
-            raise InputError(f"{name} is not a whole zip file ({error}), and was discarded") from error
-    return ready
+            return attempt(route)
+        except FAILURES as error:
+            if is_full_disk(error):
+                raise InputError(
+                    f"The disk is too full: {getattr(error, 'strerror', None) or error}. Make room, and the same "
+                    "command goes on where it stopped. Or name a folder on another disk with --data."
+                ) from None
+            reason, passing = explain(error)
+            reasons.append(f"From {route.server}: {reason}.")
+            worth_repeating |= passing
+    advice = "The same command goes on where it stopped. " * worth_repeating + by_hand
+    raise InputError("\n".join(["The download failed.", *reasons, advice]))
+
+
+def unused_name(path: Path) -> Path:
+    """Return the path, or if that is taken, the path with -2, -3 and so on."""
+    numbered = (path.with_name(f"{path.name}-{number}") for number in itertools.count(2))
+    return next(name for name in itertools.chain([path], numbered) if not name.exists())
+
+
+def put_in_place(ready: Path, target: Path) -> None:
+    """Move a finished set out of its staging folder, and remove that. Nothing in `target` is replaced."""
+    if target.exists() and (not target.is_dir() or entries(target)):
+        raise InputError(f"{target} is in the way, and was left alone. Move it, and run the same command again.")
+    home = target if target.is_dir() else target.parent  # an empty folder may be a link, or have hidden files
+    home.mkdir(parents=True, exist_ok=True)
+    near = home / f".{uuid.uuid4().hex}.part"
+    try:
+        shutil.move(ready, near)  # this copies, if the set's folder is on another disk
+        if home != target:
+            rename(near, target)
+        else:
+            for path in list(near.iterdir()):
+                if not (target / path.name).exists():
+                    rename(path, target / path.name)
+    finally:
+        shutil.rmtree(near, ignore_errors=True)
+    shutil.rmtree(ready.parent, ignore_errors=True)
+    with contextlib.suppress(OSError):  # another set is still waiting in it
+        ready.parent.parent.rmdir()
 
 
 def download(source: Source, data_folder: Path) -> Path:
-    """Fetch, check and unpack a data set, and return its folder. What is already there is never touched."""
-    target = data_folder / source.folder
+    """Fetch, check and unpack a whole data set, and return its folder. What is already there is never touched.
+
+    The one exception is a part that fetch_missing() fetched: it is moved to NAME-part when the whole is here.
+    """
+    target, staging = data_folder / source.folder, staging_folder(source, data_folder)
     print(f"Credit: {source.credit}.\nTerms: {source.terms}.\nFrom: {source.page}", flush=True)
-    if target.is_dir() and entries(target):
+    if target.is_dir() and entries(target) and not (target / PART_MARK).exists():
         print(f"{target} is already there. Move it away to fetch it again.")
         return target
     by_hand = f"To place it by hand, get it from {source.page} and unpack it into {target}."
-    if not source.files and not source.listing:
+    if not source.routes:
         raise InputError(f"This data set has no direct address. {by_hand}")
-    pooch.get_logger().setLevel("WARNING")
-    staging = data_folder / ".downloads" / target.name
-    try:
-        ready = _fetch(source, staging)
-        target.parent.mkdir(parents=True, exist_ok=True)
-        if target.is_dir():
-            target.rmdir()
-        ready.rename(target)
-    except (InputError, OSError) as error:  # requests' errors are OSErrors
-        raise InputError(
-            f"The download failed: {error}.\nThe same command goes on where it stopped. {by_hand}"
-        ) from None
-    shutil.rmtree(staging)
+
+    def attempt(route: Route) -> Path:
+        size = announce(route, source.size)
+        require_room_for(staging, size + (source.on_disk or size))
+        return follow(route, staging, size)
+
+    ready = first_that_works(source.routes, attempt, by_hand)
+    if (target / PART_MARK).exists() and entries(target):
+        rename(target, aside := unused_name(target.with_name(f"{target.name}-part")))
+        print(f"The part that the committed notebooks use is now in {aside}.")
+    elif (target / PART_MARK).exists():  # the folder has been emptied since
+        (target / PART_MARK).unlink()
+    put_in_place(ready, target)
     print(f"Done: {target}")
     return target

@@ -3,9 +3,7 @@
 import hashlib
 import io
 import random
-import threading
 import zipfile
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
@@ -14,35 +12,6 @@ from tdalib.datasets.download import download
 from tdalib.datasets.sources import Source
 
 BIG = random.Random(0).randbytes(400_000)
-
-
-class Handler(BaseHTTPRequestHandler):
-    def do_HEAD(self):
-        content = self.server.files.get(self.path[1:])
-        start = int(self.headers.get("Range", "bytes=0-")[6:-1]) if self.server.ranges else 0
-        self.send_response(404 if content is None else 206 if start else 200)
-        self.body = (content or b"")[start:]
-        self.send_header("Content-Length", len(self.body))
-        self.end_headers()
-
-    def do_GET(self):
-        self.do_HEAD()
-        self.server.sent.append(len(self.body))
-        self.wfile.write(self.body[: self.server.cut])
-
-    def log_message(self, *_):
-        pass
-
-
-@pytest.fixture
-def server(monkeypatch):
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as running:
-        running.files, running.sent, running.cut, running.ranges = {}, [], None, True
-        running.url = f"http://127.0.0.1:{running.server_port}/"
-        threading.Thread(target=running.serve_forever, args=(0.02,), daemon=True).start()
-        yield running
-        running.shutdown()
 
 
 def zipped(server, members, **options):
@@ -80,7 +49,7 @@ def test_an_interrupted_download_goes_on_and_shows_no_half_data_set(server, tmp_
     assert not (tmp_path / "set").exists()
     server.cut = None
     assert [path.read_bytes() for path in download(source, tmp_path).glob("S2/*")] == [BIG]
-    assert (server.sent[-1] < 200_000) == ranges
+    assert (server.sent[-1][1] < 200_000) == ranges
 
 
 @pytest.mark.parametrize(

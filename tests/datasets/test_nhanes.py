@@ -1,67 +1,12 @@
-import math
-import struct
-
 import numpy as np
 import pandas as pd
 import pytest
+from official_server import xport_bytes
 
 from tdalib import InputError, windowed_distances
 from tdalib.datasets.nhanes import xport
 from tdalib.datasets.nhanes.loader import find_nhanes, load_nhanes
 from tdalib.evaluation.pairs import pair_values
-
-
-def ibm_float(value):
-    if math.isnan(value):
-        return b"." + bytes(7)
-    if value == 0:
-        return bytes(8)
-    exponent = math.floor(math.log2(value) / 4) + 1
-    return bytes([64 + exponent]) + round(value / 16**exponent * 2**56).to_bytes(7, "big")
-
-
-def write_xport(path, table):
-    """A table of numbers >= 0 in SAS's transport format, version 5."""
-
-    def records(raw):
-        return raw + b" " * (-len(raw) % 80)
-
-    def header(kind, tail="0" * 30):
-        return records(f"HEADER RECORD*******{kind:8}HEADER RECORD!!!!!!!{tail}".encode())
-
-    def stamp(name, kind):
-        date = "01JAN06:00:00:00"
-        return records(f"SAS     {name:8}{kind:8}9.1     XP_PRO  {'':24}{date}{date}".encode())
-
-    names = b"".join(
-        struct.pack(
-            ">hhhh8s40s8shhh2s8shhl52s",
-            1,
-            0,
-            8,
-            k + 1,
-            name.ljust(8).encode(),
-            b"",
-            b"",
-            0,
-            0,
-            0,
-            b"",
-            b"",
-            0,
-            0,
-            8 * k,
-            b"",
-        )
-        for k, name in enumerate(table)
-    )
-    values, which = np.unique(table.to_numpy(dtype=float).ravel(), return_inverse=True)
-    cells = np.frombuffer(b"".join(map(ibm_float, values)), dtype=np.uint64)[which]
-    path.write_bytes(
-        header("LIBRARY") + stamp("SAS", "SASLIB") + header("MEMBER", "000000000000000001600000000140")
-        + header("DSCRPTR") + stamp("DATA", "SASDATA") + header("NAMESTR", f"000000{table.shape[1]:04}{'0' * 20}")
-        + records(names) + header("OBS") + records(cells.tobytes())
-    )  # fmt: skip
 
 
 def week(number, hours=11):
@@ -75,9 +20,11 @@ def official(tmp_path):
     """People 1 to 6 each break one rule. 7 and 9 have obesity, and 8 is of normal weight and lacks some rows."""
     numbers = np.arange(1, 10)
     bmi, ages = [31, 31, 27, np.nan, 31, 31, 30, 18.5, 40], [39, 50, 50, 50, 50, 50, 40, 60, 50]
-    write_xport(tmp_path / "BMX_D.xpt", pd.DataFrame({"SEQN": numbers, "BMXBMI": bmi}))
+    (tmp_path / "BMX_D.xpt").write_bytes(xport_bytes(pd.DataFrame({"SEQN": numbers, "BMXBMI": bmi})))
     pregnant = np.where(numbers == 2, 1, np.nan)
-    write_xport(tmp_path / "DEMO_D.xpt", pd.DataFrame({"SEQN": numbers, "RIDAGEYR": ages, "RIDEXPRG": pregnant}))
+    (tmp_path / "DEMO_D.xpt").write_bytes(
+        xport_bytes(pd.DataFrame({"SEQN": numbers, "RIDAGEYR": ages, "RIDEXPRG": pregnant}))
+    )
     weeks = [
         *map(week, range(1, 5)),
         week(5, hours=9),
@@ -86,7 +33,7 @@ def official(tmp_path):
         week(8).drop([10, 11]),
         week(9),
     ]
-    write_xport(tmp_path / "PAXRAW_D.XPT", pd.concat(weeks))
+    (tmp_path / "PAXRAW_D.XPT").write_bytes(xport_bytes(pd.concat(weeks)))
     return tmp_path
 
 

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from tdalib.datasets.locate import find_dataset
+from tdalib.datasets.wesad.questionnaire import OFFSETS_S, read_questionnaire
 from tdalib.errors import InputError, as_numbers, require_finite, whole
 from tdalib.files import entries
 from tdalib.io.array_pickle import load_arrays
@@ -93,7 +94,7 @@ def read_wristband(source: str | Path) -> dict[str, Signal]:
 
 
 def find_export(folder: Path, subject: str) -> tuple[Path, pd.DataFrame] | None:
-    """Return a person's E4 export and its rows of e4_segments.csv, if WESAD's folder has both."""
+    """Return a person's E4 export and the times of its conditions, if WESAD's folder has both."""
     outer, inner = _listings(folder)
     source, times = _export(inner[subject.lower()], subject), _times(outer, inner)
     return (source, times[times["subject"] == subject.lower()]) if source and times is not None else None
@@ -108,7 +109,14 @@ def _listings(folder: Path) -> tuple[dict[str, Path], dict[str, Path]]:
 def _times(outer: dict[str, Path], inner: dict[str, Path]) -> pd.DataFrame | None:
     if file := inner.get(SEGMENTS_FILE) or outer.get(SEGMENTS_FILE):
         return read_segments(file, who="subject", what="condition", conditions=[*CONDITIONS, "meditation"])
-    return None
+    sheets = {subject: entries(home).get(f"{subject.lower()}_quest.csv") for subject, home in _homes(inner).items()}
+    if not sheets or not all(sheets.values()) or not sheets.keys() <= OFFSETS_S.keys():
+        return None
+    return pd.concat([read_questionnaire(path, subject) for subject, path in sheets.items() if path], ignore_index=True)
+
+
+def _homes(inner: dict[str, Path]) -> dict[str, Path]:
+    return {name.upper(): path for name, path in inner.items() if re.fullmatch(r"s\d+", name) and path.is_dir()}
 
 
 def _export(home: Path, subject: str) -> Path | None:
@@ -138,14 +146,15 @@ def _from_export(subject: str, folder: Path, times: pd.DataFrame) -> list[Segmen
 def load_wesad(folder: str | Path, *, people: int | None = None, chest: bool = True) -> list[Segment]:
     """Return the baseline, stress and amusement of the first `people` (default: all), in order of their number.
 
-    The pickles are used if everyone has one; otherwise the E4 archives, with the times in e4_segments.csv. Channels
-    are named like "wrist BVP". With chest=False the chest signals are left out.
+    The pickles are used if everyone has one; otherwise the E4 archives, with the times in e4_segments.csv or,
+    without that file, in the questionnaires. Channels are named like "wrist BVP". With chest=False the chest signals
+    are left out.
     """
     folder = Path(folder)
     if not folder.is_dir():
         raise InputError(f"{folder} is not a folder. Pass the one that holds S2, S3 and so on.")
     outer, inner = _listings(folder)
-    homes = {name.upper(): path for name, path in inner.items() if re.fullmatch(r"s\d+", name) and path.is_dir()}
+    homes = _homes(inner)
     if not homes:
         raise InputError(f"{folder} has no folders S2, S3 and so on. Unpack WESAD into it, or remove it to simulate.")
     subjects = sorted(homes, key=lambda name: int(name[1:]))
@@ -158,13 +167,13 @@ def load_wesad(folder: str | Path, *, people: int | None = None, chest: bool = T
             name: read_wesad_pickle(path, chest=chest) for name, path in pickles.items() if path and name in chosen
         }
     elif (times := _times(outer, inner)) is not None:
-        source = SEGMENTS_FILE
+        source = SEGMENTS_FILE if SEGMENTS_FILE in outer | inner else "the questionnaire"
         loaded = {subject: _from_export(subject, homes[subject], times) for subject in chosen}
     else:
         lacking = ", ".join(f"{subject}.pkl" for subject, path in pickles.items() if not path)
         raise InputError(
-            f"{folder} lacks {lacking}. Add the official pickles, or an {SEGMENTS_FILE} to use the E4 archives "
-            "(see data/README.md)."
+            f"{folder} lacks {lacking}. Add the official pickles. Or, to use the E4 archives, add everyone's "
+            f"SX_quest.csv or an {SEGMENTS_FILE} (see docs/stress.md)."
         )
     for subject, segments in loaded.items():
         if absent := set(CONDITIONS) - {segment.condition for segment in segments}:
