@@ -3,24 +3,28 @@
 With thirty people a tree has a handful of nodes, and scikit-learn spends nearly all its time setting each tree up.
 These are the same trees (Breiman 2001, with scikit-learn's defaults): a bootstrap sample, at each node the best Gini
 split among √columns drawn at random, a threshold midway between two neighbours, and a leaf that votes its share of
-positive cases. Two things make them quick. Each column is sorted once for the whole forest. And no tree is stored:
-people outside the sample walk down with weight zero while it grows, and collect the vote of the leaf that they reach.
+positive cases.
+
+Five things make them quick. Each column is sorted once for the whole forest. A node's people are put in a column's
+order by setting one bit for each rank. Those at a column's lowest value, which in a landscape is most people, share
+one rank. The search stops at a perfect split. And no tree is stored: people outside the sample walk down while it
+grows, and collect the vote of the leaf that they reach.
 """
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tdalib.topology.jit import kernel, step
+from tdalib.topology.jit import kernel, lowest_bit, step
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
-State = NDArray[np.uint64]
+Words = NDArray[np.uint64]
 
 TIE = 1e-7  # as in scikit-learn, no threshold falls between values this close
 
 
 @step
-def _draw(state: State, count: int) -> int:
+def _draw(state: Words, count: int) -> int:
     """A random whole number below count, by SplitMix64, which gives the same stream on every thread and machine."""
     state[0] += np.uint64(0x9E3779B97F4A7C15)
     bits = state[0]
@@ -30,29 +34,78 @@ def _draw(state: State, count: int) -> int:
 
 
 @step
+def _rank(columns: Floats, orders: Integers, ranks: Integers, ascending: Floats) -> None:
+    """Fill in each column's values in order, and each person's rank. All who have the lowest value get rank 0."""
+    for c in range(columns.shape[0]):
+        for rank, person in enumerate(orders[c]):
+            ascending[c, rank] = columns[c, person]
+            ranks[c, person] = rank if ascending[c, rank] > ascending[c, 0] else 0
+
+
+@step
+def _sort_ranks(ranks: Integers, members: Integers, marks: Words, found: Integers) -> int:
+    """Put the members' different ranks into `found`, lowest first, and count them. `marks` starts and ends clear."""
+    one, count = np.uint64(1), 0
+    if len(marks) == 1:  # the usual case, in which the bits stay in a register
+        word = np.uint64(0)
+        for k in range(len(members)):
+            word |= one << np.uint64(ranks[np.uint64(members[k])])
+        marks[0] = word
+    else:
+        for person in members:
+            marks[ranks[person] >> 6] |= one << np.uint64(ranks[person] & 63)
+    for k in range(len(marks)):
+        word, marks[k] = marks[k], 0
+        while word:
+            found[np.uint64(count)] = 64 * k + lowest_bit(word)
+            word &= word - one
+            count += 1
+    return count
+
+
+@step
 def _best_cut(
-    values: Floats, order: Integers, weights: Floats, labels: Floats, total: float, positive: float, inside: Integers
+    values: Floats, order: Integers, ranks: Integers, drawn: Floats, ill: Floats, total: float, positive: float
 ) -> tuple[float, float]:
-    """The purity and the threshold of the best split of one column, or a purity of -1 if the column is constant.
+    """The purity and the threshold of the best split of a sorted column, or a purity of -1 if it is constant.
 
     A side with weight n, of which k is positive, has Gini impurity 2(k - k²/n), so the best split has the most k²/n.
     """
-    count = 0
-    for person in order:  # without a branch, which the processor would guess wrong half of the time
-        inside[count] = person
-        count += int(weights[person] > 0)
-    best, cut, left, left_positive = -1.0, 0, 0.0, 0.0
-    if values[inside[count - 1]] <= values[inside[0]] + TIE:
-        return best, 0.0
-    for k in range(count - 1):
-        person = inside[k]
-        left += weights[person]
-        left_positive += weights[person] * labels[person]
-        right, right_positive = total - left, positive - left_positive
+    best, cut, right, right_positive = 0.0, 1, 0.0, 0.0
+    # Downwards, so that the shared lowest rank is never weighed; and without a branch, which would be guessed wrong.
+    for k in range(len(ranks) - 1, 0, -1):
+        rank = np.uint64(ranks[np.uint64(k)])  # unsigned, which spares the check for a negative index
+        person = np.uint64(order[rank])
+        right += drawn[person]
+        right_positive += ill[person]
+        left, left_positive = total - right, positive - right_positive
         purity = (left_positive**2 * right + right_positive**2 * left) / (left * right)
-        better = (purity > best) & (values[inside[k + 1]] > values[person] + TIE)
-        best, cut = purity if better else best, k if better else cut
-    return best, (values[inside[cut]] + values[inside[cut + 1]]) / 2
+        purity *= values[rank] > values[np.uint64(ranks[np.uint64(k - 1)])] + TIE
+        cut = k if purity >= best else cut
+        best = max(best, purity)
+    return (best, (values[ranks[cut - 1]] + values[ranks[cut]]) / 2) if best > 0 else (-1.0, 0.0)
+
+
+@step
+def _partition(members: Integers, values: Floats, threshold: float) -> int:
+    """Move those whose value is at most the threshold to the front, and return how many they are."""
+    front = 0
+    for k in range(len(members)):
+        person = members[k]
+        members[k], members[front] = members[front], person
+        front += int(values[person] <= threshold)
+    return front
+
+
+@step
+def _draw_sample(state: Words, training: Integers, labels: Floats, drawn: Floats, ill: Floats, queue: Integers) -> int:
+    """Fill in each person's weight and positive weight. List those missed first in `queue`, and return how many."""
+    drawn[:] = 0
+    for _ in range(len(training)):
+        drawn[training[_draw(state, len(training))]] += 1
+    for person in range(len(labels)):
+        queue[person], ill[person] = person, drawn[person] * labels[person]
+    return _partition(queue, drawn, 0.0)
 
 
 @kernel
@@ -65,43 +118,47 @@ def grow_forest(
     listed in `training`; the others' values and labels have no effect on any tree.
     """
     width, people = columns.shape
+    ranks, ascending = np.empty_like(orders), np.empty_like(columns)
+    _rank(columns, orders, ranks, ascending)
     tries = max(1, int(np.sqrt(width)))
-    state, candidates = np.full(1, seed, np.uint64), np.arange(width)
-    votes, voters, drawn, weights = np.zeros(people), np.zeros(people), np.zeros(people), np.zeros(people)
-    node_of, inside, level = np.zeros(people, np.int64), np.zeros(people, np.int64), np.zeros(2 * people, np.int64)
+    state, candidates, marks = np.full(1, seed, np.uint64), np.arange(width), np.zeros((people + 63) // 64, np.uint64)
+    votes, voters, drawn, ill = np.zeros(people), np.zeros(people), np.zeros(people), np.zeros(people)
+    queue, found = np.zeros(people, np.int64), np.zeros(people, np.int64)
+    # A node is its level and two stretches of the queue: its people outside the sample, and those in it.
+    nodes = np.zeros((2 * people, 5), np.int64)
     for _ in range(trees):
-        drawn[:], node_of[:] = 0, 0
-        for _ in range(len(training)):
-            drawn[training[_draw(state, len(training))]] += 1
-        node, nodes = 0, 1
-        while node < nodes:
+        missed = _draw_sample(state, training, labels, drawn, ill, queue)
+        nodes[0] = 0, 0, missed, missed, people
+        node, count = 0, 1
+        while node < count:
+            level, a, b, c, d = nodes[node, 0], nodes[node, 1], nodes[node, 2], nodes[node, 3], nodes[node, 4]
+            unseen, members = queue[a:b], queue[c:d]
             total = positive = 0.0
-            for person in range(people):
-                weights[person] = drawn[person] * (node_of[person] == node)
-                total += weights[person]
-                positive += weights[person] * labels[person]
+            for person in members:
+                total += drawn[person]
+                positive += ill[person]
 
             best, column, threshold, tried = -1.0, 0, 0.0, 0
             # As in scikit-learn, a constant column counts as a try, but the search goes on until one can be split.
-            while 0 < positive < total and level[node] < depth and tried < width and (tried < tries or best < 0):
+            while 0 < positive < total and level < depth and tried < width and (tried < tries or best < 0):
                 pick = tried + _draw(state, width - tried)
                 candidates[tried], candidates[pick] = candidates[pick], candidates[tried]
-                c = candidates[tried]
-                purity, cut = _best_cut(columns[c], orders[c], weights, labels, total, positive, inside)
-                if purity > best:
-                    best, column, threshold = purity, c, cut
+                k = candidates[tried]
                 tried += 1
+                if best < positive:  # the purity of a perfect split
+                    present = found[: _sort_ranks(ranks[k], members, marks, found)]
+                    purity, cut = _best_cut(ascending[k], orders[k], present, drawn, ill, total, positive)
+                    best, column, threshold = (purity, k, cut) if purity > best else (best, column, threshold)
 
             if best < 0:
-                for person in range(people):
-                    unseen = (node_of[person] == node) & (drawn[person] == 0)
-                    votes[person] += unseen * (positive / total)
-                    voters[person] += unseen
+                for person in unseen:
+                    votes[person] += positive / total
+                    voters[person] += 1
             else:
-                for person in range(people):
-                    child = nodes + (columns[column, person] > threshold)
-                    node_of[person] = child if node_of[person] == node else node_of[person]
-                level[nodes] = level[nodes + 1] = level[node] + 1
-                nodes += 2
+                middle = a + _partition(unseen, columns[column], threshold)
+                split = c + _partition(members, columns[column], threshold)
+                nodes[count] = level + 1, a, middle, c, split
+                nodes[count + 1] = level + 1, middle, b, split, d
+                count += 2
             node += 1
     return votes, voters

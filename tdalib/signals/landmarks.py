@@ -4,19 +4,25 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tdalib.errors import InputError, as_numbers, one_of, require_finite, whole
+from tdalib.topology.jit import kernel
 
 METHODS = ("maxmin", "random", "density")
 _NEIGHBOUR = 15  # density is judged by the distance to this nearest neighbour
 
 
+@kernel
 def _maxmin(points: NDArray[np.float64], count: int, first: int) -> NDArray[np.int64]:
-    coordinates = np.ascontiguousarray(points.T)
     chosen, gaps = np.full(count, first, np.int64), np.full(len(points), np.inf)
     for k in range(1, count):
-        last = chosen[k - 1]
-        np.minimum(gaps, np.square(coordinates - coordinates[:, last, None]).sum(axis=0), out=gaps)
+        last, widest = chosen[k - 1], -1.0
         gaps[last] = -1  # never twice, even where points coincide
-        chosen[k] = gaps.argmax()
+        for i in range(len(points)):
+            square = 0.0
+            for axis in range(points.shape[1]):
+                square += (points[i, axis] - points[last, axis]) ** 2
+            gaps[i] = min(gaps[i], square)
+            if gaps[i] > widest:
+                chosen[k], widest = i, gaps[i]
     return chosen
 
 
@@ -50,4 +56,4 @@ def landmarks(cloud: ArrayLike, count: int, *, method: str = "maxmin", seed: int
     if method == "random":
         return rng.choice(len(points), count, replace=False)
     pool = np.arange(len(points)) if method == "maxmin" else _densest(points, max(count, len(points) // 2))
-    return pool[_maxmin(points[pool], count, int(rng.integers(len(pool))))]
+    return pool[_maxmin(np.ascontiguousarray(points[pool]), count, int(rng.integers(len(pool))))]

@@ -21,6 +21,7 @@ from tdalib.signals.landmarks import METHODS, landmarks
 from tdalib.signals.outliers import replace_outliers, z_score
 from tdalib.topology.landscapes import learn_grid, sampled_landscape
 from tdalib.topology.rips import rips
+from tdalib.topology.summaries import finite_bars
 
 Floats = NDArray[np.float64]
 Walks = Mapping[str, pd.DataFrame]
@@ -74,7 +75,10 @@ class Recipe:
         >>> len(h0), len(h1)
         (50, 1)
         """
-        cloud = delay_embedding(self.clean(x), dim=self.dim, delay=self.delay(x, delay))
+        return self._of_cleaned(self.clean(x), self.delay(x, delay))
+
+    def _of_cleaned(self, values: Floats, delay: int) -> list[Floats]:
+        cloud = delay_embedding(values, dim=self.dim, delay=delay)
         return rips(cloud[landmarks(cloud, self.points, method=self.sampling, seed=self.seed)])
 
 
@@ -89,11 +93,12 @@ def cell_diagrams(walks: Walks, delays: Sequence[int | str], recipe: Recipe) -> 
             raise InputError(f"{person} has the series {list(walk)}, and the first walk {series}. Give all the same.")
         for name in series:
             x = walk[name].to_numpy()
-            for delay in delays:
-                try:
-                    found.setdefault((name, delay), {})[person] = recipe.diagrams(x, delay)[1]
-                except InputError as error:
-                    raise InputError(f"{person}, {name}: {error}") from None
+            try:
+                cleaned = recipe.clean(x)
+                for delay in delays:
+                    found.setdefault((name, delay), {})[person] = recipe._of_cleaned(cleaned, recipe.delay(x, delay))[1]
+            except InputError as error:
+                raise InputError(f"{person}, {name}: {error}") from None
     return found
 
 
@@ -191,7 +196,9 @@ def votes_on_learned_grids(
     """Return leave-one-out votes as held_out_votes() does, with each fold's grid learned from its training people."""
 
     def folds(found: list[Floats]) -> list[Floats]:
-        grids = [tuple(learn_grid(found[:k] + found[k + 1 :], points=points)) for k in range(len(found))]
+        # A grid depends on the first birth and the last death alone, so one bar can stand for a whole diagram.
+        spans = [(bars.min(), bars.max()) if len(bars) else (0, np.inf) for bars in map(finite_bars, found)]
+        grids = [tuple(learn_grid([spans[:k] + spans[k + 1 :]], points=points)) for k in range(len(found))]
         tables = {grid: _landscapes(found, grid, layers) for grid in set(grids)}  # only the extreme people change it
         return [tables[grid] for grid in grids]
 

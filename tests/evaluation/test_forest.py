@@ -49,6 +49,16 @@ def test_a_tree_on_one_column_is_scikit_learns(depth):
     assert same >= 48  # scikit-learn's rounding decides between two splits that are exactly as good
 
 
+@pytest.mark.parametrize("extra", [40, 41, 200])
+def test_people_outside_the_training_set_change_no_vote_however_many_they_are(extra):
+    table, labels = people(3, count=24 + extra)
+    columns, classes = np.ascontiguousarray(table.clip(0).T), labels.astype(float)  # many ties at the lowest value
+    few = columns[:, :24].copy()
+    among_many = grow_forest(columns, columns.argsort(axis=1), classes, np.arange(24), 200, 5, 0)
+    alone = grow_forest(few, few.argsort(axis=1), classes[:24], np.arange(24), 200, 5, 0)
+    np.testing.assert_array_equal(np.array(among_many)[:, :24], alone)
+
+
 @pytest.mark.parametrize(("seed", "depth"), [(0, 5), (1, 1)])
 def test_votes_differ_from_scikit_learns_by_no_more_than_chance(seed, depth):
     table, labels = people(seed)
