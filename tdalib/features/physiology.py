@@ -11,45 +11,59 @@ from tdalib.errors import as_series, one_of, positive
 from tdalib.signals.windows import samples, window_starts
 
 Floats = NDArray[np.float64]
-Window = Callable[[int, int], list[float]]
+Rows = NDArray[np.intp]
+Windows = Callable[[Rows, int], Floats]  # from the windows' first samples and their length to a row each
 
 SMALLEST_RESPONSE = 0.01  # of the skin conductance, in µS: the usual least height
 
 
-def _rhythm(clean: Floats, peaks: NDArray[np.intp], fs: float) -> Window:
-    def describe(start: int, end: int) -> list[float]:
-        inside = peaks[(start <= peaks) & (peaks < end)]
-        if len(inside) < 3:
-            return [0.0] * 5
-        gaps = np.diff(inside) / fs
-        steps = np.diff(gaps)
-        return [60 / np.median(gaps), gaps.std(), np.sqrt(np.mean(steps**2)), clean[inside].mean(), clean[inside].std()]
+def _between(values: Floats, first: Rows, last: Rows) -> Floats:
+    """A row for each values[first:last], filled up with NaN."""
+    at = first[:, None] + np.arange(max(1, (last - first).max()))
+    return np.r_[values, np.nan][np.where(at < last[:, None], at, -1)]
+
+
+def _rhythm(clean: Floats, peaks: Rows, fs: float) -> Windows:
+    def describe(starts: Rows, length: int) -> Floats:
+        first, last = np.searchsorted(peaks, starts), np.searchsorted(peaks, starts + length)
+        rows, enough = np.zeros((len(starts), 5)), last - first >= 3
+        if enough.any():
+            first, last = first[enough], last[enough]
+            gaps, heights = _between(np.diff(peaks) / fs, first, last - 1), _between(clean[peaks], first, last)
+            rows[enough] = np.c_[
+                60 / np.nanmedian(gaps, axis=1),
+                np.nanstd(gaps, axis=1),
+                np.sqrt(np.nanmean(np.diff(gaps) ** 2, axis=1)),
+                np.nanmean(heights, axis=1),
+                np.nanstd(heights, axis=1),
+            ]
+        return rows
 
     return describe
 
 
-def _peaks(find: Callable[[], ArrayLike]) -> NDArray[np.intp]:
+def _peaks(find: Callable[[], ArrayLike]) -> Rows:
     try:
         return np.asarray(find(), dtype=np.intp)
     except IndexError:  # how NeuroKit2's detectors fail on a signal without a cycle
         return np.empty(0, np.intp)
 
 
-def _pulse(values: Floats, fs: float) -> Window:
+def _pulse(values: Floats, fs: float) -> Windows:
     import neurokit2 as nk
 
     clean = nk.ppg_clean(values, sampling_rate=fs)
     return _rhythm(clean, _peaks(lambda: nk.ppg_findpeaks(clean, sampling_rate=fs)["PPG_Peaks"]), fs)
 
 
-def _breath(values: Floats, fs: float) -> Window:
+def _breath(values: Floats, fs: float) -> Windows:
     import neurokit2 as nk
 
     clean = nk.rsp_clean(values, sampling_rate=fs)
     return _rhythm(clean, _peaks(lambda: nk.rsp_findpeaks(clean, sampling_rate=fs)["RSP_Peaks"]), fs)
 
 
-def _skin(values: Floats, fs: float) -> Window:
+def _skin(values: Floats, fs: float) -> Windows:
     import neurokit2 as nk
     from scipy.signal import find_peaks
 
@@ -59,10 +73,11 @@ def _skin(values: Floats, fs: float) -> Window:
     # eda_peaks() measures against the record's tallest response, which would give away what the whole record is like.
     peaks, found = find_peaks(phasic, prominence=SMALLEST_RESPONSE)
 
-    def describe(start: int, end: int) -> list[float]:
-        heights = found["prominences"][(start <= peaks) & (peaks < end)]
-        rate = 60 * fs * len(heights) / (end - start)
-        return [tonic[start:end].mean(), tonic[end - 1] - tonic[start], phasic[start:end].std(), rate, heights.sum()]
+    def describe(starts: Rows, length: int) -> Floats:
+        first, last = np.searchsorted(peaks, starts), np.searchsorted(peaks, starts + length)
+        level, ripple = (np.lib.stride_tricks.sliding_window_view(part, length)[starts] for part in (tonic, phasic))
+        rate, heights = 60 * fs * (last - first) / length, _between(found["prominences"], first, last)
+        return np.c_[level.mean(axis=1), level[:, -1] - level[:, 0], ripple.std(axis=1), rate, np.nansum(heights, 1)]
 
     return describe
 
@@ -89,5 +104,8 @@ def physiological_features(
         warnings.simplefilter("ignore", RuntimeWarning)  # means of no cycles
         describe = prepare(values, fs)
     starts = window_starts(len(values), fs=fs, window_s=positive(window_s, "window_s"), shift_s=shift_s)
-    rows = [describe(start, start + samples(window_s, fs)) for start in starts]
+    length = samples(window_s, fs)
+    at_once = max(1, 2**20 // max(1, length))  # bounds the memory
+    blocks = [describe(starts[at : at + at_once], length) for at in range(0, len(starts), at_once)]
+    rows = np.vstack([np.empty((0, len(columns))), *blocks])
     return pd.DataFrame(rows, pd.Index(np.arange(len(rows)) * float(shift_s), name="start_s"), columns)

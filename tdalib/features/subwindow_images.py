@@ -7,20 +7,36 @@ and these features describe shape alone, where the thesis's summaries also carry
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
+from scipy.sparse import csr_array
+from scipy.special import ndtr
 
-from tdalib.errors import as_series
+from tdalib.errors import as_series, whole
 from tdalib.features.subwindows import Subwindows, checked_settings, require_length
 from tdalib.signals.windows import samples, window_starts
 from tdalib.topology.delay_distances import delay_distances
+from tdalib.topology.jit import on_every_core
 from tdalib.topology.levelsets import level_bars
-from tdalib.topology.rips import flag_bars
-from tdalib.topology.vectors import persistence_images, silhouettes
+from tdalib.topology.rips import flag_bars, rips
+from tdalib.topology.summaries import finite_bars
 
 Floats = NDArray[np.float64]
 
 PIXELS, POINTS = 4, 8
 # For each diagram, in deviations: the lowest birth, and the side of its image and of its silhouette's range.
 RANGES = {"lower": (-2.5, 5.0), "1fs_h1": (0.0, 1.5)}
+_AT_ONCE = 128  # subwindows
+
+
+def _scaled(pieces: Floats) -> Floats:
+    deviations = np.where(np.ptp(pieces, axis=-1, keepdims=True) > 0, pieces.std(axis=-1, keepdims=True), np.inf)
+    return (pieces - pieces.mean(axis=-1, keepdims=True)) / deviations
+
+
+def _diagrams(scaled: Floats, dim: int) -> dict[str, Floats]:
+    fits, _, loops = flag_bars(delay_distances(scaled, dim), dim**-0.5)
+    if not fits:  # more loops than the sweep has room for
+        loops = finite_bars(rips(np.lib.stride_tricks.sliding_window_view(scaled, dim))[1]) * dim**-0.5
+    return {"lower": level_bars(scaled), "1fs_h1": loops}
 
 
 def shape_diagrams(piece: Floats, *, fs: float) -> dict[str, Floats]:
@@ -28,16 +44,28 @@ def shape_diagrams(piece: Floats, *, fs: float) -> dict[str, Floats]:
 
     The embedding's distances are divided by √dim, so that they do not grow with the rate.
     """
-    scaled, dim = (piece - piece.mean()) / (piece.std() if np.ptp(piece) else np.inf), samples(1, fs)
-    return {"lower": level_bars(scaled), "1fs_h1": flag_bars(delay_distances(scaled, dim), dim**-0.5)[2]}
+    return _diagrams(_scaled(piece), samples(1, fs))
+
+
+def _vectors(diagrams: list[Floats], name: str, pixels: int, points: int) -> list[Floats]:
+    """What topology.vectors gives, for all bars at once: these diagrams are many, small and finite."""
+    low, side = RANGES[name]
+    bars, ends = np.vstack([np.empty((0, 2)), *diagrams]), np.cumsum([0, *map(len, diagrams)])
+    born, lives = bars[:, :1], bars[:, 1:] - bars[:, :1]
+    weigh = csr_array((lives[:, 0], np.arange(len(bars)), ends), shape=(len(diagrams), len(bars)))
+
+    edges, sigma = np.linspace(0, side, pixels + 1), side / 8
+    across, up = np.diff(ndtr((low + edges - born) / sigma)), np.diff(ndtr((edges - lives) / sigma))
+    images = weigh @ (across[:, :, None] * up[:, None, :]).reshape(len(bars), pixels**2)
+
+    grid, total = low + side * (np.arange(points) + 0.5) / points, weigh @ np.ones((len(bars), 1))
+    tents = np.maximum(np.minimum(grid - born, bars[:, 1:] - grid), 0)
+    return [images.reshape(len(diagrams), pixels, pixels), weigh @ tents / np.where(total > 0, total, 1)]
 
 
 def shape_vectors(diagrams: list[Floats], name: str, *, pixels: int = PIXELS, points: int = POINTS) -> list[Floats]:
     """Return the images and the silhouettes of diagrams of one kind, on that kind's fixed grid."""
-    low, side = RANGES[name]
-    edges = np.linspace(0, side, pixels + 1)
-    images = persistence_images(diagrams, births=low + edges, lifetimes=edges, sigma=side / 8)
-    return [images, silhouettes(diagrams, low + side * (np.arange(points) + 0.5) / points)]
+    return _vectors(list(map(finite_bars, diagrams)), name, whole(pixels, "pixels"), whole(points, "points"))
 
 
 def shape_features(
@@ -45,15 +73,19 @@ def shape_features(
 ) -> pd.DataFrame:
     """Return 32 "image_…" and 16 "silhouette_…" columns for each window of subwindow_features()."""
     checked_settings(fs=fs, window_s=window_s, subwindow_s=subwindow_s, shift_s=shift_s)
-    values, length = as_series(x, fs=fs), samples(subwindow_s, fs)
+    values, dim = as_series(x, fs=fs), samples(1, fs)
     require_length(len(values), fs, "window_s", window_s)
     starts = window_starts(len(values), fs=fs, window_s=subwindow_s, shift_s=shift_s)
-    found = [shape_diagrams(values[start : start + length], fs=fs) for start in starts]
-    blocks, columns = [], []
-    for name in RANGES:
-        for kind, block in zip(("image", "silhouette"), shape_vectors([d[name] for d in found], name), strict=True):
-            blocks.append(block.reshape(len(starts), -1))
-            columns += [f"{kind}_{name}_{k}" for k in range(blocks[-1].shape[1])]
-    return Subwindows(pd.DataFrame(np.hstack(blocks), columns=columns), len(values), fs, subwindow_s, shift_s).means(
-        window_s
-    )
+    pieces = np.lib.stride_tricks.sliding_window_view(values, samples(subwindow_s, fs))
+    widths = {"image": PIXELS**2, "silhouette": POINTS}
+    columns = [f"{kind}_{name}_{k}" for name in RANGES for kind, width in widths.items() for k in range(width)]
+    rows = np.empty((len(starts), len(columns)))
+
+    def work(part: slice) -> None:
+        found = [_diagrams(piece, dim) for piece in _scaled(pieces[starts[part]])]
+        blocks = [block for name in RANGES for block in _vectors([one[name] for one in found], name, PIXELS, POINTS)]
+        rows[part] = np.hstack([block.reshape(len(found), -1) for block in blocks])
+
+    # Only the loops of a fast signal take long enough, without the GIL, for a second thread to help.
+    on_every_core(work, len(starts), smallest=_AT_ONCE if pieces.shape[1] > 100 else 16 * _AT_ONCE)
+    return Subwindows(pd.DataFrame(rows, columns=columns), len(values), fs, subwindow_s, shift_s).means(window_s)

@@ -7,10 +7,11 @@ from scipy import stats
 
 from tdalib import InputError, delay_embedding
 from tdalib.datasets.wesad.standin import simulate_wesad
-from tdalib.features import subwindow_images
+from tdalib.features import physiology, subwindow_images
 from tdalib.features.physiology import physiological_features
 from tdalib.studies import stress
 from tdalib.studies.stress import calibration, extra_features
+from tdalib.topology.vectors import persistence_images, silhouettes
 
 
 @pytest.fixture(scope="module")
@@ -59,6 +60,32 @@ def test_shapes_are_blind_to_gain_and_level_and_their_loops_are_ripsers():
     expected = ripser(delay_embedding(stats.zscore(piece), dim=16) / 4)["dgms"][1]
     found = subwindow_images.shape_diagrams(piece, fs=16)["1fs_h1"]
     np.testing.assert_allclose(np.sort(found, axis=0), np.sort(expected, axis=0), rtol=1e-5)
+
+
+@pytest.mark.parametrize("name", subwindow_images.RANGES)
+def test_a_windows_shapes_are_the_mean_of_its_subwindows_images_and_silhouettes(name):
+    x = np.r_[np.zeros(100), np.random.default_rng(1).normal(size=60)]
+    diagrams = [subwindow_images.shape_diagrams(x[at : at + 64], fs=16)[name] for at in range(0, 97, 32)]
+    low, side = subwindow_images.RANGES[name]
+    edges = np.linspace(0, side, 5)
+    images = persistence_images(diagrams, births=low + edges, lifetimes=edges, sigma=side / 8)
+    curves = silhouettes(diagrams, low + side * np.arange(0.5, 8) / 8)
+    found = subwindow_images.shape_features(x, fs=16, window_s=10).filter(like=name).iloc[0]
+    assert curves[-1].any() and not curves[0].any()
+    np.testing.assert_allclose(found, np.r_[images.mean(axis=0).ravel(), curves.mean(axis=0)])
+
+
+def test_a_rhythm_is_described_window_by_window():
+    rng = np.random.default_rng(0)
+    clean, peaks, starts = rng.normal(size=900), np.sort(rng.choice(700, 40, replace=False)), np.arange(0, 800, 7)
+    for start, row in zip(starts, physiology._rhythm(clean, peaks, 4)(starts, 100), strict=True):
+        inside = peaks[(start <= peaks) & (peaks < start + 100)]
+        gaps, tops = np.diff(inside) / 4, clean[inside]
+        if len(inside) < 3:
+            assert not row.any()
+        else:
+            rmssd = np.sqrt(np.mean(np.diff(gaps) ** 2))
+            np.testing.assert_allclose(row, [60 / np.median(gaps), gaps.std(), rmssd, tops.mean(), tops.std()])
 
 
 def test_physiology_finds_the_simulated_rates_and_responses():
