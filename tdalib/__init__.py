@@ -28,6 +28,8 @@ if TYPE_CHECKING:
     from tdalib.signals.embedding import delay_embedding
     from tdalib.signals.gaps import fill_gaps
     from tdalib.signals.landmarks import landmarks
+    from tdalib.studies.stress.model import StressModel
+    from tdalib.studies.stress.training import train_stress_model
     from tdalib.studies.wheeze.detector import detect_wheezes, wheeze_score
     from tdalib.topology.levelsets import sublevel
     from tdalib.topology.origins import loop_origins, sublevel_origins

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
         read_wesad_pickle,
         read_wristband,
     )
+    from tdalib.datasets.wesad.sessions import load_wesad_sessions, wesad_stages
     from tdalib.datasets.wesad.standin import simulate_wesad
 else:
     __getattr__, __dir__, __all__ = lazy_exports(__name__)

@@ -1,4 +1,4 @@
-"""The stress thesis: tables of windows, further features, calibration and the published tables."""
+"""The stress thesis: tables of windows, rivals, calibration, the published tables and a model to use."""
 
 from typing import TYPE_CHECKING
 
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
         to_whole_recording,
     )
     from tdalib.studies.stress.extra_features import BLOCKS, feature_blocks
+    from tdalib.studies.stress.model import StressModel
     from tdalib.studies.stress.predictions import HeldOut
     from tdalib.studies.stress.rivals import (
         clock_table,
@@ -24,7 +25,10 @@ if TYPE_CHECKING:
         scoreboard,
         spectrum_table,
     )
+    from tdalib.studies.stress.sessions import describe_sessions
     from tdalib.studies.stress.thesis_tables import beside_published, what_remains
+    from tdalib.studies.stress.training import fit_stress_model, labelled_sessions, train_stress_model
+    from tdalib.studies.stress.transfer import auc_by_person, carried_votes, left_out_votes
     from tdalib.studies.stress.windows import (
         Described,
         channel_rows,

@@ -10,8 +10,36 @@ WHOLE = ("z-score", "ranks")
 FIRST_MINUTES = ("difference", "relative change")
 
 
-def to_whole_recording(table: pd.DataFrame, how: str = "z-score") -> pd.DataFrame:
-    """Describe each window by where it stands among all of its person's: in deviations, or as a rank from 0 to 1."""
+def _among(values: NDArray[np.float64], usual: NDArray[np.float64], how: str) -> NDArray[np.float64]:
+    if how == "z-score":
+        deviation = usual.std(axis=0, ddof=int(len(usual) > 1))
+        return (values - usual.mean(axis=0)) / np.where(np.ptp(usual, axis=0) > 0, deviation, np.inf)
+    # In single precision, values that differ only by rounding are tied, as they could be on another machine.
+    ranks = [
+        np.searchsorted(known, new, "left") + np.searchsorted(known, new, "right") + 1
+        for known, new in zip(np.sort(usual.T.astype(np.float32)), values.T.astype(np.float32), strict=True)
+    ]
+    return np.minimum(np.transpose(ranks) / (2 * len(usual)), 1)
+
+
+def to_whole_recording(
+    table: pd.DataFrame, how: str = "z-score", *, recording: pd.DataFrame | None = None
+) -> pd.DataFrame:
+    """Describe each window by where it stands among all of its person's: in deviations, or as a rank from 0 to 1.
+
+    `recording` has the same columns for the windows of the whole recordings, breaks included. Without it the table
+    is its own yardstick, and if that holds labelled windows only, then the labels have chosen the yardstick.
+    """
+    if recording is not None:
+        one_of(how, "how", WHOLE)
+        values = table.to_numpy(dtype=np.float64, copy=True)
+        usual = recording[table.columns].to_numpy(dtype=np.float64)
+        known = recording.groupby("subject").indices
+        for person, rows in table.groupby("subject").indices.items():
+            if person not in known:
+                raise InputError(f"recording has no window of {person}. Pass the recordings of everyone in the table.")
+            values[rows] = _among(values[rows], usual[known[person]], how)
+        return pd.DataFrame(values, table.index, table.columns)
     people = table.groupby("subject", sort=False)
     if one_of(how, "how", WHOLE) == "ranks":
         return people.rank(pct=True)

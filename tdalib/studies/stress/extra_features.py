@@ -1,12 +1,14 @@
-"""The thesis's features beside four other blocks, in one table with the columns (block, channel, feature)."""
+"""The thesis's features beside other blocks, in one table with the columns (block, channel, feature)."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import pandas as pd
 
+from tdalib.errors import one_of
 from tdalib.features.physiology import SENSORS, physiological_features
 from tdalib.features.plain import plain_features
+from tdalib.features.spectrum import band_powers
 from tdalib.features.subwindow_images import shape_features
 from tdalib.signals.recording import Segment
 from tdalib.studies.stress.windows import Described, plain_table, window_table
@@ -25,18 +27,28 @@ def _physiology(segments: Sequence[Segment], window_s: float, shift_s: float) ->
     return pd.concat(tables, axis=1, join="inner")
 
 
-def feature_blocks(segments: Sequence[Segment], described: Described, *, window_s: float = 60) -> pd.DataFrame:
-    """Return the windows of window_table(), with every block of BLOCKS. Some channel must be in SENSORS."""
+def feature_blocks(
+    segments: Sequence[Segment], described: Described, *, window_s: float = 60, blocks: Sequence[str] = BLOCKS
+) -> pd.DataFrame:
+    """Return the windows of window_table(), with blocks from BLOCKS and "spectrum". Some channel must be in SENSORS."""
     first = next(part for channels in described for part in channels.values())
     windows = {"window_s": window_s, "shift_s": first.shift_s}
-    of_shape = functools.partial(shape_features, subwindow_s=first.subwindow_s)
-    shapes = plain_table(segments, features=of_shape, **windows).droplevel("half")
-    is_image = shapes.columns.get_level_values("feature").str.startswith("image")
-    blocks = (
-        plain_table(segments, features=plain_features, **windows).droplevel("half"),
-        _physiology(segments, **windows),
-        window_table(segments, described, window_s=window_s).droplevel("half"),
-        shapes.loc[:, is_image],
-        shapes.loc[:, ~is_image],
-    )
-    return pd.concat(dict(zip(BLOCKS, blocks, strict=True)), axis=1, join="inner", names=["block"])
+
+    @functools.cache
+    def shapes() -> pd.DataFrame:
+        of_shape = functools.partial(shape_features, subwindow_s=first.subwindow_s)
+        return plain_table(segments, features=of_shape, **windows).droplevel("half")
+
+    def of_kind(kind: str) -> pd.DataFrame:
+        return shapes().loc[:, shapes().columns.get_level_values("feature").str.startswith(kind)]
+
+    makers: dict[str, Callable[[], pd.DataFrame]] = {
+        "plain": lambda: plain_table(segments, features=plain_features, **windows).droplevel("half"),
+        "NeuroKit2": lambda: _physiology(segments, **windows),
+        "spectrum": lambda: plain_table(segments, features=band_powers, **windows).droplevel("half"),
+        "summaries": lambda: window_table(segments, described, window_s=window_s).droplevel("half"),
+        "images": lambda: of_kind("image"),
+        "silhouettes": lambda: of_kind("silhouette"),
+    }
+    made = {name: makers[one_of(name, "block", makers)]() for name in blocks}
+    return pd.concat(made, axis=1, join="inner", names=["block"])
