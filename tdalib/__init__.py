@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from tdalib.studies.stress.model import StressModel
     from tdalib.studies.stress.training import train_stress_model
     from tdalib.studies.wheeze.detector import detect_wheezes, wheeze_score
+    from tdalib.topology.distance_matrix import diagram_distances
     from tdalib.topology.levelsets import sublevel
     from tdalib.topology.origins import loop_origins, sublevel_origins
     from tdalib.topology.rips import rips

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 from tdalib._lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from tdalib.topology.diagram_set import DiagramSet, checked_diagram
+    from tdalib.topology.diagram_set import DiagramSet, checked_diagram, named_diagrams
+    from tdalib.topology.distance_matrix import diagram_distances
     from tdalib.topology.distances import (
         METRICS,
         bottleneck,
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
     from tdalib.topology.origins import Origins, loop_origins, sublevel_origins
     from tdalib.topology.rolling import rolling_mean_std
     from tdalib.topology.summaries import SUMMARIES, finite_bars, summarise
-    from tdalib.topology.vectors import persistence_images, silhouettes
+    from tdalib.topology.vectors import betti_curves, persistence_images, silhouettes
     from tdalib.topology.window_loops import longest_loops
     from tdalib.topology.witness import betti_numbers, lazy_witness, longest_lifetimes, witness_scales
 else:

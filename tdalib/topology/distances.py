@@ -2,7 +2,8 @@
 
 Hausdorff distances treat diagrams as plain sets in the Euclidean plane, points on the diagonal included. Against an
 empty diagram, where they are undefined, each point is measured to the diagonal. Wasserstein and bottleneck
-distances match points to each other or to the diagonal, in the L∞ norm. Two empty diagrams are at distance zero.
+distances match points to each other or to the diagonal, in the L∞ norm unless ground="euclidean". Two empty diagrams
+are at distance zero.
 
 For q = 1, small diagrams go to `small_matchings`. For larger ones the diagonal needs no rows of its own: start with
 every point sent there, and find the pairs that save the most. That is an n by m problem instead of an n + m square
@@ -25,6 +26,7 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
 METRICS = ("modified_hausdorff", "hausdorff", "wasserstein", "bottleneck")
+GROUNDS = ("chebyshev", "euclidean")
 MAX_MATCHED_POINTS = 3000  # in one diagram: memory grows with its square, and time with up to its cube
 
 
@@ -58,33 +60,35 @@ def _hausdorff_kernel(points: Floats, starts: Ints, left: Ints, right: Ints, mea
 
 
 @step
-def _apart(a: Floats, i: int, b: Floats, j: int) -> float:
+def _apart(a: Floats, i: int, b: Floats, j: int, euclidean: bool) -> float:
     across, up = abs(a[i, 0] - b[j, 0]), abs(a[i, 1] - b[j, 1])
+    if euclidean:
+        return math.sqrt(across * across + up * up)
     return across if across > up else up
 
 
 @step
-def _to_diagonal(a: Floats, i: int) -> float:
-    return (a[i, 1] - a[i, 0]) * 0.5
+def _to_diagonal(a: Floats, i: int, euclidean: bool) -> float:
+    return (a[i, 1] - a[i, 0]) * (math.sqrt(0.5) if euclidean else 0.5)
 
 
 @step
 def _wasserstein_1(
-    points: Floats, starts: Ints, left: int, right: int, cost: Floats, reals: Floats, whole: Ints
+    points: Floats, starts: Ints, left: int, right: int, euclidean: bool, cost: Floats, reals: Floats, whole: Ints
 ) -> float:
     if starts[left + 1] - starts[left] > starts[right + 1] - starts[right]:
         left, right = right, left
     a, b = points[starts[left] : starts[left + 1]], points[starts[right] : starts[right + 1]]
     for i in range(len(a)):
         for j in range(len(b)):
-            change = _apart(a, i, b, j) - _to_diagonal(a, i) - _to_diagonal(b, j)
+            change = _apart(a, i, b, j, euclidean) - _to_diagonal(a, i, euclidean) - _to_diagonal(b, j, euclidean)
             cost[i, j] = change if change < 0 else 0.0
     cheapest_matching(cost, len(a), len(b), reals, whole)
     total = 0.0  # summed afresh from the matching, so that equal diagrams give exactly zero
     for j in range(len(b)):
-        i, alone = whole[0, j], _to_diagonal(b, j)
+        i, alone = whole[0, j], _to_diagonal(b, j, euclidean)
         if i != FREE:
-            together, alone = _apart(a, i, b, j), alone + _to_diagonal(a, i)
+            together, alone = _apart(a, i, b, j, euclidean), alone + _to_diagonal(a, i, euclidean)
             alone = together if together < alone else alone
         total += alone
     return total
@@ -92,24 +96,26 @@ def _wasserstein_1(
 
 @kernel
 def _wasserstein_1_kernel(
-    points: Floats, starts: Ints, left: Ints, right: Ints, cost: Floats, reals: Floats, whole: Ints, out: Floats
-) -> None:
+    points: Floats, starts: Ints, left: Ints, right: Ints, euclidean: bool, cost: Floats, reals: Floats, whole: Ints,
+    out: Floats,
+) -> None:  # fmt: skip
     for k in range(len(out)):
-        out[k] = _wasserstein_1(points, starts, left[k], right[k], cost, reals, whole)
+        out[k] = _wasserstein_1(points, starts, left[k], right[k], euclidean, cost, reals, whole)
 
 
 @step
 def _wasserstein_q(
-    points: Floats, starts: Ints, left: int, right: int, q: float, cost: Floats, reals: Floats, whole: Ints
-) -> float:
+    points: Floats, starts: Ints, left: int, right: int, q: float, euclidean: bool, cost: Floats, reals: Floats,
+    whole: Ints,
+) -> float:  # fmt: skip
     a, b = points[starts[left] : starts[left + 1]], points[starts[right] : starts[right + 1]]
     size = len(a) + len(b)
     for i in range(size):  # rows and columns past a diagram's own points stand for the diagonal
         for j in range(size):
             if i < len(a):
-                cost[i, j] = _apart(a, i, b, j) if j < len(b) else _to_diagonal(a, i)
+                cost[i, j] = _apart(a, i, b, j, euclidean) if j < len(b) else _to_diagonal(a, i, euclidean)
             else:
-                cost[i, j] = _to_diagonal(b, j) if j < len(b) else 0.0
+                cost[i, j] = _to_diagonal(b, j, euclidean) if j < len(b) else 0.0
     unit = least_worst_edge(cost, size, reals, whole)
     if q == math.inf or unit == 0:
         return unit
@@ -127,25 +133,30 @@ def _wasserstein_q(
 
 @kernel
 def _wasserstein_q_kernel(
-    points: Floats, starts: Ints, left: Ints, right: Ints, q: float, cost: Floats, reals: Floats, whole: Ints,
-    out: Floats,
+    points: Floats, starts: Ints, left: Ints, right: Ints, q: float, euclidean: bool, cost: Floats, reals: Floats,
+    whole: Ints, out: Floats,
 ) -> None:  # fmt: skip
     for k in range(len(out)):
-        out[k] = _wasserstein_q(points, starts, left[k], right[k], q, cost, reals, whole)
+        out[k] = _wasserstein_q(points, starts, left[k], right[k], q, euclidean, cost, reals, whole)
 
 
-def check_metric(metric: str, q: float = 1) -> float:
-    """Refuse an unknown metric or an unusable q. Return the power in force, which is infinite for "bottleneck"."""
+def check_metric(metric: str, q: float = 1, ground: str | None = None) -> float:
+    """Refuse an unusable metric, q or ground. Return the power in force, which is infinite for "bottleneck"."""
     one_of(metric, "metric", METRICS)
-    if q != math.inf and positive(q, "q") < 1:
-        raise InputError(f"q must be at least 1, not {q!r}: below that the Wasserstein distance is no metric.")
+    if ground is not None and one_of(ground, "ground", GROUNDS) != "euclidean" and metric.endswith("hausdorff"):
+        raise InputError(f"The {metric} distance is always Euclidean. Leave out ground.")
+    q = math.inf if np.array_equal(q, math.inf) else positive(q, "q")
+    if q < 1:
+        raise InputError(f"q must be at least 1, not {q:g}: below that the Wasserstein distance is no metric.")
     if q != 1 and metric != "wasserstein":
-        raise InputError(f'q={q!r} applies to metric="wasserstein" only. Leave it out for {metric}.')
-    return math.inf if metric == "bottleneck" else float(q)
+        raise InputError(f'q={q:g} applies to metric="wasserstein" only. Leave it out for {metric}.')
+    return math.inf if metric == "bottleneck" else q
 
 
 def _numbers(chosen: ArrayLike, count: int) -> Ints:
     numbers = np.asarray(chosen)
+    if numbers.dtype.kind == "f" and (numbers == numbers.round()).all():
+        numbers = numbers.clip(-1, count).astype(np.int64)
     if numbers.size and (numbers.dtype.kind not in "iu" or numbers.min() < 0 or numbers.max() >= count):
         raise InputError(f"left and right must hold numbers of diagrams: whole numbers from 0 to {count - 1}.")
     return numbers.astype(np.int64, copy=False)
@@ -155,7 +166,7 @@ def _scratch(size: int) -> tuple[Floats, Floats, Ints]:
     return np.empty((size, size)), np.empty((SCRATCH_ROWS, size)), np.empty((SCRATCH_ROWS, size), dtype=np.int64)
 
 
-def _matched(bars: DiagramSet, left: Ints, right: Ints, q: float) -> Floats:
+def _matched(bars: DiagramSet, left: Ints, right: Ints, q: float, euclidean: bool) -> Floats:
     if bars.largest > MAX_MATCHED_POINTS:
         raise InputError(
             f"A diagram has {bars.largest:,} points, and Wasserstein and bottleneck distances take at most "
@@ -163,18 +174,22 @@ def _matched(bars: DiagramSet, left: Ints, right: Ints, q: float) -> Floats:
         )
     if q != 1:
         out = np.empty(len(left))
-        _wasserstein_q_kernel(bars.points, bars.starts, left, right, q, *_scratch(2 * bars.largest), out)
+        _wasserstein_q_kernel(bars.points, bars.starts, left, right, q, euclidean, *_scratch(2 * bars.largest), out)
         return out
-    out = small_wasserstein(bars, left, right)
-    if bars.largest > SMALL:
+    out = np.full(len(left), np.nan) if euclidean else small_wasserstein(bars, left, right)
+    if euclidean or bars.largest > SMALL:
         large = np.flatnonzero(np.isnan(out))
         rest = np.empty(len(large))
-        _wasserstein_1_kernel(bars.points, bars.starts, left[large], right[large], *_scratch(bars.largest), rest)
+        _wasserstein_1_kernel(
+            bars.points, bars.starts, left[large], right[large], euclidean, *_scratch(bars.largest), rest
+        )
         out[large] = rest
     return out
 
 
-def paired_distances(diagrams: DiagramSet, left: ArrayLike, right: ArrayLike, *, metric: str, q: float = 1) -> Floats:
+def paired_distances(
+    diagrams: DiagramSet, left: ArrayLike, right: ArrayLike, *, metric: str, q: float = 1, ground: str | None = None
+) -> Floats:
     """Return the distance from diagram number left[k] to number right[k], for each k. The two broadcast.
 
     One call uses one thread and releases the GIL.
@@ -183,7 +198,7 @@ def paired_distances(diagrams: DiagramSet, left: ArrayLike, right: ArrayLike, *,
     >>> paired_distances(diagrams, 0, [0, 1, 2], metric="wasserstein")
     array([0., 1., 2.])
     """
-    q = check_metric(metric, q)
+    q = check_metric(metric, q, ground)
     left, right = _numbers(left, len(diagrams)), _numbers(right, len(diagrams))
     try:
         shape = np.broadcast_shapes(left.shape, right.shape)
@@ -191,19 +206,19 @@ def paired_distances(diagrams: DiagramSet, left: ArrayLike, right: ArrayLike, *,
         raise InputError(f"left has shape {left.shape} and right {right.shape}. Give them the same.") from None
     left, right = np.broadcast_to(left, shape).flatten(), np.broadcast_to(right, shape).flatten()
     if not metric.endswith("hausdorff"):
-        return _matched(diagrams.off_diagonal, left, right, q).reshape(shape)
+        return _matched(diagrams.off_diagonal, left, right, q, ground == "euclidean").reshape(shape)
     out = np.empty(len(left))
     _hausdorff_kernel(diagrams.points, diagrams.starts, left, right, metric == "modified_hausdorff", out)
     return out.reshape(shape)
 
 
-def diagram_distance(a: ArrayLike, b: ArrayLike, *, metric: str, q: float = 1) -> float:
+def diagram_distance(a: ArrayLike, b: ArrayLike, *, metric: str, q: float = 1, ground: str | None = None) -> float:
     """Return the distance between two diagrams of shape (n, 2), by the name of the metric.
 
     Bars that never die are compared with each other alone, by birth. If one is left without a partner, the distance
-    is infinite.
+    is infinite. ground="euclidean" measures the moves of a matching as persim's Wasserstein distance does.
     """
-    power = check_metric(metric, q)
+    power = check_metric(metric, q, ground)
     both = checked_diagram(a, "a"), checked_diagram(b, "b")
     finite = [points[np.isfinite(points[:, 1])] for points in both]
     first, second = (np.sort(points[np.isinf(points[:, 1]), 0]) for points in both)
@@ -217,7 +232,8 @@ def diagram_distance(a: ArrayLike, b: ArrayLike, *, metric: str, q: float = 1) -
         return float(paired_distances(DiagramSet(points, starts), 0, 1, metric=metric))
     if len(first) != len(second):
         return math.inf
-    parts = np.append(np.abs(first - second), paired_distances(DiagramSet.of(finite), 0, 1, metric=metric, q=q))
+    matched = paired_distances(DiagramSet.of(finite), 0, 1, metric=metric, q=q, ground=ground)
+    parts = np.append(np.abs(first - second), matched)
     unit = parts.max()
     return float(unit * np.linalg.norm(parts / unit, power)) if unit else 0.0
 
@@ -242,13 +258,15 @@ def modified_hausdorff(a: ArrayLike, b: ArrayLike) -> float:
     return diagram_distance(a, b, metric="modified_hausdorff")
 
 
-def wasserstein(a: ArrayLike, b: ArrayLike, *, q: float = 1) -> float:
+def wasserstein(a: ArrayLike, b: ArrayLike, *, q: float = 1, ground: str | None = None) -> float:
     """Return the q-norm of the L∞ moves in the best matching of points to each other or to the diagonal.
+
+    With ground="euclidean" the moves are measured as in persim.
 
     >>> wasserstein([[0, 4], [0, 10]], [[0, 9]])
     3.0
     """
-    return diagram_distance(a, b, metric="wasserstein", q=q)
+    return diagram_distance(a, b, metric="wasserstein", q=q, ground=ground)
 
 
 def bottleneck(a: ArrayLike, b: ArrayLike) -> float:

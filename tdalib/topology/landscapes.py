@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tdalib.errors import InputError, as_series, whole
+from tdalib.topology.diagram_set import each_diagram
 from tdalib.topology.summaries import finite_bars
 
 Floats = NDArray[np.float64]
@@ -56,7 +57,7 @@ def exact_landscape(diagram: ArrayLike, *, layers: int | None = None) -> list[Fl
     while len(bars) and len(found) < wanted:
         corners, bars = _peel(bars)
         found.append(corners)
-    return found if layers is None else found + [np.empty((0, 2)) for _ in range(layers - len(found))]
+    return found if layers is None else found + [np.empty((0, 2)) for _ in range(wanted - len(found))]
 
 
 def sampled_landscape(diagram: ArrayLike, grid: ArrayLike, *, layers: int = 1) -> Floats:
@@ -66,8 +67,8 @@ def sampled_landscape(diagram: ArrayLike, grid: ArrayLike, *, layers: int = 1) -
     array([[1., 2., 1., 2.],
            [0., 0., 1., 0.]])
     """
-    bars, scales = finite_bars(diagram), as_series(grid, "grid")
-    if whole(layers, "layers") * len(scales) > MAX_SAMPLES:
+    bars, scales, layers = finite_bars(diagram), as_series(grid, "grid"), whole(layers, "layers")
+    if layers * len(scales) > MAX_SAMPLES:
         raise InputError(f"{layers:,} layers on {len(scales):,} grid points exceed {MAX_SAMPLES:,} values. Use fewer.")
     heights = np.zeros((layers, len(scales)))
     width = max(1, _BLOCK // max(1, len(bars)))
@@ -87,7 +88,7 @@ def learn_grid(diagrams: Iterable[ArrayLike], *, points: int = 100) -> Floats:
     >>> learn_grid([[[1, 2]], [], [[2, 5], [0, np.inf]]], points=5)
     array([1., 2., 3., 4., 5.])
     """
-    bars = np.vstack([np.empty((0, 2)), *map(finite_bars, diagrams)])
-    if whole(points, "points", least=2) > MAX_SAMPLES:
+    bars = np.vstack([np.empty((0, 2)), *map(finite_bars, each_diagram(diagrams))])
+    if (points := whole(points, "points", least=2)) > MAX_SAMPLES:
         raise InputError(f"points can be at most {MAX_SAMPLES:,}, not {points:,}.")
     return np.linspace(bars.min(), bars.max(), points) if len(bars) else np.linspace(0.0, 1.0, points)
