@@ -26,7 +26,7 @@ def _sorted_once(table: NDArray[np.float32]) -> Columns:
     return _latest.columns
 
 
-def _whole_weights(sample_weight: ArrayLike | None, count: int) -> Floats:
+def whole_weights(sample_weight: ArrayLike | None, count: int) -> Floats:
     """Scale the weights by a power of two and round them, keeping every row that has any weight."""
     weights = np.ones(count) if sample_weight is None else np.asarray(sample_weight, dtype=np.float64)
     if weights.shape != (count,) or not 0 < weights.sum() < np.inf or weights.min() < 0:
@@ -54,7 +54,7 @@ class DecisionTree(ClassifierMixin, BaseEstimator):
         self.classes_, labels = np.unique(y, return_inverse=True)
         depth = len(table) if self.max_depth is None else whole(self.max_depth, "max_depth")
         seeds = np.array([check_random_state(self.random_state).randint(2**31 - 1)], np.int64)
-        weights = _whole_weights(sample_weight, len(table))[None]
+        weights = whole_weights(sample_weight, len(table))[None]
         self.nodes_ = grow_trees(_sorted_once(table), labels, weights, seeds, depth=depth, tries=table.shape[1])
         return self
 

@@ -129,20 +129,26 @@ class Subwindows:
 
     def windows(self, window_s: float = 60) -> pd.DataFrame:
         """Return the mean and deviation (ddof=1) over the subwindows that lie inside each window."""
-        features = np.hstack(self._rolled(window_s))
+        features = np.hstack(self.rolled(window_s))
         return pd.DataFrame(features, index=_start_index(len(features), self.shift_s), columns=feature_names())
 
     def means(self, window_s: float = 60) -> pd.DataFrame:
         """Return only the means, under the columns' own names. These may be any description of the subwindows."""
-        means = self._rolled(window_s)[0]
+        means = self.rolled(window_s)[0]
         return pd.DataFrame(means, index=_start_index(len(means), self.shift_s), columns=self.summaries.columns)
 
-    def _rolled(self, window_s: float) -> list[np.ndarray]:
+    def count_windows(self, window_s: float = 60) -> int:
+        """Return the number of rows of windows(), without computing them."""
         width = _subwindows_per_window(window_s, self.subwindow_s, self.shift_s)
         require_length(self.n_samples, self.fs, "window_s", window_s)
-        count = len(window_starts(self.n_samples, fs=self.fs, window_s=window_s, shift_s=self.shift_s))
         if len(self.summaries) < width:  # rounding can leave the last subwindow one sample short
             require_length(self.n_samples, self.fs, "window_s", window_s + 1 / self.fs)
+        count = len(window_starts(self.n_samples, fs=self.fs, window_s=window_s, shift_s=self.shift_s))
+        return min(count, len(self.summaries) - width + 1)
+
+    def rolled(self, window_s: float = 60) -> list[np.ndarray]:
+        """Return the means and the deviations of windows() as two arrays."""
+        count, width = self.count_windows(window_s), _subwindows_per_window(window_s, self.subwindow_s, self.shift_s)
         return [part[:count] for part in rolling_mean_std(self.summaries.to_numpy(), width=width)]
 
 

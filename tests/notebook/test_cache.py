@@ -27,6 +27,7 @@ def test_equal_content_is_computed_once(slow):
     table = pd.DataFrame({"a": [1.0, 2.0], "b": [3.0, 4.0]})
     step = cache.cached(slow)
     assert step(table) == step(pd.concat([table["a"], table["b"]], axis=1), scale=1) == 1
+    assert step(pd.DataFrame(np.array([[1.0, 3.0], [2.0, 4.0]]), columns=["a", "b"], copy=False)) == 1  # stored by row
     assert step(classifier("RF")) == step(classifier("RF")) == 2
 
 

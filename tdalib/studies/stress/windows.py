@@ -15,6 +15,7 @@ from tdalib.errors import InputError, one_of, positive
 from tdalib.features.plain import plain_features
 from tdalib.features.subwindows import Subwindows, describe_subwindows, feature_names
 from tdalib.signals.recording import Segment
+from tdalib.topology.jit import on_every_core
 
 Described = list[dict[str, Subwindows]]
 
@@ -31,34 +32,56 @@ def describe_segments(segments: Sequence[Segment], *, subwindow_s: float = 4, sh
     ]
 
 
-def _stack(segments: Sequence[Segment], features: Callable[[int, str], pd.DataFrame], window_s: float) -> pd.DataFrame:
+def _long_enough(segments: Sequence[Segment], window_s: float) -> list[int]:
     positive(window_s, "window_s")
+    found = [i for i, segment in enumerate(segments) if segment.duration_s >= window_s]
+    if not found:
+        longest = max((segment.duration_s for segment in segments), default=0)
+        raise InputError(f"No segment is as long as window_s={window_s:g}; the longest lasts {longest:g} s.")
+    return found
+
+
+def _index(segments: Sequence[Segment], starts_s: dict[int, np.ndarray], window_s: float) -> pd.MultiIndex:
+    """The rows of a table, from the starts of each segment's windows."""
     total: dict[tuple[str, str], float] = defaultdict(float)
     elapsed = []
     for segment in segments:
         elapsed.append(total[segment.subject, segment.condition])
         total[segment.subject, segment.condition] += segment.duration_s
-
-    blocks, keys = [], []
-    for i, segment in enumerate(segments):
-        if segment.duration_s < window_s:
-            continue
-        block = pd.concat({name: features(i, name) for name in segment.channels}, axis=1, join="inner")
-        past_middle = elapsed[i] + block.index.to_numpy() - total[segment.subject, segment.condition] / 2
-        half = np.select([past_middle + window_s <= 0, past_middle >= 0], [1, 2], 0)
-        key = {"subject": segment.subject, "condition": segment.condition, "segment": i, "half": half}
-        keys.append(pd.DataFrame({**key, "start_s": block.index}))
-        blocks.append(block)
-    if not blocks:
-        longest = max((segment.duration_s for segment in segments), default=0)
-        raise InputError(f"No segment is as long as window_s={window_s:g}; the longest lasts {longest:g} s.")
-    table = pd.concat(blocks).set_axis(pd.MultiIndex.from_frame(pd.concat(keys)))
-    return table.rename_axis(columns=["channel", "feature"])
+    number = np.repeat(list(starts_s), [len(starts) for starts in starts_s.values()])
+    start_s = np.concatenate(list(starts_s.values()))
+    middle = np.array([total[segment.subject, segment.condition] / 2 for segment in segments])
+    past_middle = np.array(elapsed)[number] + start_s - middle[number]
+    levels = {
+        "subject": pd.Index([segment.subject for segment in segments])[number],
+        "condition": pd.Index([segment.condition for segment in segments])[number],
+        "segment": number,
+        "half": np.select([past_middle + window_s <= 0, past_middle >= 0], [1, 2], 0),
+        "start_s": start_s,
+    }
+    return pd.MultiIndex.from_arrays(list(levels.values()), names=list(levels))
 
 
 def window_table(segments: Sequence[Segment], described: Described, *, window_s: float = 60) -> pd.DataFrame:
     """Return the 140 topological features of each channel. A segment shorter than the window gives no row."""
-    return _stack(segments, lambda i, name: described[i][name].windows(window_s), window_s)
+    kept, names = _long_enough(segments, window_s), feature_names()
+    channels = list(dict.fromkeys(name for i in kept for name in segments[i].channels))
+    parts = [{name: described[i][name] for name in segments[i].channels} for i in kept]
+    counts = [min(channel.count_windows(window_s) for channel in part.values()) for part in parts]
+    edges = np.cumsum([0, *counts])
+    values = np.full((len(channels), 2, len(names) // 2, edges[-1]), np.nan)  # by column, as pandas keeps it
+
+    def fill(some: slice) -> None:
+        for k, part in enumerate(parts[some], some.start):
+            for name, channel in part.items():
+                for block, rolled in zip(values[channels.index(name)], channel.rolled(window_s), strict=True):
+                    block[:, edges[k] : edges[k + 1]] = rolled[: counts[k]].T
+
+    on_every_core(fill, len(kept))
+    shifts_s = [next(iter(part.values())).shift_s for part in parts]
+    starts_s = {i: np.arange(count) * shift_s for i, count, shift_s in zip(kept, counts, shifts_s, strict=True)}
+    columns = pd.MultiIndex.from_product([channels, names], names=["channel", "feature"])
+    return pd.DataFrame(values.reshape(len(columns), -1).T, _index(segments, starts_s, window_s), columns, copy=False)
 
 
 def plain_table(
@@ -69,12 +92,15 @@ def plain_table(
     features: Callable[..., pd.DataFrame] = plain_features,
 ) -> pd.DataFrame:
     """Return each channel's plain statistics, or other `features` called alike, for the windows of window_table()."""
-
-    def of_channel(i: int, name: str) -> pd.DataFrame:
-        signal = segments[i].channels[name]
-        return features(signal.values, fs=signal.fs, window_s=window_s, shift_s=shift_s)
-
-    return _stack(segments, of_channel, window_s)
+    blocks = {}
+    for i in _long_enough(segments, window_s):
+        channels = {
+            name: features(signal.values, fs=signal.fs, window_s=window_s, shift_s=shift_s)
+            for name, signal in segments[i].channels.items()
+        }
+        blocks[i] = pd.concat(channels, axis=1, join="inner")
+    index = _index(segments, {i: block.index.to_numpy() for i, block in blocks.items()}, window_s)
+    return pd.concat(blocks.values()).set_axis(index).rename_axis(columns=["channel", "feature"])
 
 
 def channel_rows(channels: Sequence[str]) -> dict[str, list[str]]:
