@@ -20,7 +20,8 @@ def data_difference(name: str, folder: Path, *, sources: Mapping[str, Source] | 
     The fingerprint in `sources`, if it has one, takes the place of the committed one.
     """
     find = SETS[one_of(name, "name", SETS)].find
-    part = sources[name].part if sources and name in sources else None
+    source = (SOURCES if sources is None else sources).get(name)
+    part = source.part if source else None
     try:
         own_folder = find(folder)
     except (InputError, OSError) as error:

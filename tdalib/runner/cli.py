@@ -30,6 +30,7 @@ def parser(prog: str) -> argparse.ArgumentParser:
     add("--out", type=Path, metavar="DIR", default=Path("results"), help="where results go (default: results/)")
     add("--set", action="append", default=[], metavar="NAME=VALUE", help="change a parameter; may be repeated")
     add("--jobs", type=_count, metavar="N", help="notebooks at once, at most one a core; they share the cores")
+    add("--all-claims", action="store_true", help="print every claim at the end, and not only the headlines")
     add("--publish", action="store_true", help="also write the outputs into the notebooks in notebooks/")
     add(
         "--sweep",
@@ -46,14 +47,38 @@ def parser(prog: str) -> argparse.ArgumentParser:
     )
     add("--scheduler", metavar="ADDRESS", help="run a sweep on this Dask cluster")
     instead = made.add_mutually_exclusive_group().add_argument
+    instead(
+        "--reproduce",
+        action="store_true",
+        help="fetch the real recordings, run notebooks 01 to 07 in full, and compare with the committed results",
+    )
+    instead("--channels", type=Path, metavar="FILE", help="list a recording's channels, with their rates and lengths")
     instead("--lab", action="store_true", help="open JupyterLab in this environment")
     instead("--download", metavar="NAME", help="fetch a data set into the data folder, such as gaitndd")
     instead("--test", action="store_true", help="run the tests; other arguments go to pytest")
     return made
 
 
+def _dispatch(options: argparse.Namespace, words: Sequence[str], passed_on: Sequence[str]) -> int:
+    from tdalib.runner import commands as run
+
+    if options.test:
+        return run.tests(options, words)
+    if options.lab:
+        return run.lab(options, passed_on)
+    if options.download is not None:
+        return run.download(options)
+    if options.channels is not None:
+        return run.channels(options)
+    if options.reproduce:
+        from tdalib.runner.reproduce import reproduce
+
+        return reproduce(options)
+    return run.sweep(options) if options.sweep else run.notebooks_once(options)
+
+
 def main(arguments: Sequence[str] | None = None, *, prog: str = "tdalib") -> int:
-    """Return 0 if all went well, 1 if a notebook failed, 2 if the command was refused, and 130 if interrupted."""
+    """Return 0 if all went well, 1 if a notebook failed or was not reproduced, 2 if refused, 130 if interrupted."""
     words = list(sys.argv[1:] if arguments is None else arguments)
     commands = parser(prog)
     options, passed_on = commands.parse_known_intermixed_args(words)
@@ -66,22 +91,15 @@ def main(arguments: Sequence[str] | None = None, *, prog: str = "tdalib") -> int
             stream.reconfigure(errors="replace")  # a console that is not UTF-8 must not end a run
 
     from tdalib.errors import InputError
-    from tdalib.runner import commands as run
 
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        if options.test:
-            return run.tests(options, words)
-        if options.lab:
-            return run.lab(options, passed_on)
-        if options.download is not None:
-            return run.download(options)
-        return run.sweep(options) if options.sweep else run.notebooks_once(options)
+        return _dispatch(options, words, passed_on)
     except (InputError, OSError) as error:
         print(f"Error: {error}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
-        resumes = options.sweep or options.download
+        resumes = options.sweep or options.download or options.reproduce
         advice = "The same command goes on where it stopped." if resumes else f"What had been done is in {options.out}."
         print(f"\nInterrupted. {advice}", file=sys.stderr)
         return 130

@@ -13,9 +13,11 @@ from typing import Any
 
 from tdalib import paths
 from tdalib.errors import InputError, one_of
+from tdalib.evaluation.committed import committed_claims
 from tdalib.runner import notebooks, own_study
 from tdalib.runner.console import Progress, verdict_table
 from tdalib.runner.execution import Job, OnProgress, Outcome, core_count, run_jobs
+from tdalib.runner.summary import summary
 
 MOST_AT_ONCE = 4  # without --jobs; each notebook can take a gigabyte
 
@@ -116,15 +118,19 @@ def _publish(outcome: Outcome, before: bytes, options: Namespace) -> str:
     return "; published" + ("" if options.full else " at classroom size")
 
 
-def notebooks_once(options: Namespace) -> int:
+def run_planned(planned: Mapping[Path, dict[str, Any]], options: Namespace) -> list[Outcome]:
+    """Run notebooks, showing their progress, and write their site."""
     from tdalib.runner.site import write_site
 
-    planned, out = plan(options, options.notebooks, {}), options.out.expanduser().resolve()
-    own_study.check_manifests(planned)
+    out = options.out.expanduser().resolve()
     jobs = [Job(path.stem, path, out / path.name, values, options.timeout) for path, values in planned.items()]
     sources = {job.name: job.source.read_bytes() for job in jobs}
     out.mkdir(parents=True, exist_ok=True)
-    for stale in ("claims.csv", "index.html"):  # an interrupted run must not leave an earlier one's verdicts
+    for stale in (
+        "claims.csv",
+        "claims.html",
+        "index.html",
+    ):  # an interrupted run must not leave an earlier one's verdicts
         (out / stale).unlink(missing_ok=True)
 
     alone = [job for job in jobs if _runs_alone(job.source)]
@@ -141,15 +147,22 @@ def notebooks_once(options: Namespace) -> int:
                         outcome, _publish(outcome, sources[outcome.job.name], options) if publishing else ""
                     )
 
-    outcomes = [done[job.name] for job in jobs]
     write_site(out, [job.target for job in jobs], {name: outcome.error for name, outcome in done.items()})
-    print(f"\n{verdict_table(outcomes)}", flush=True)
+    return [done[job.name] for job in jobs]
+
+
+def notebooks_once(options: Namespace) -> int:
+    planned = plan(options, options.notebooks, {})
+    own_study.check_manifests(planned)
+    outcomes = run_planned(planned, options)
+    every = getattr(options, "all_claims", False)
+    print(f"\n{verdict_table(outcomes) if every else summary(outcomes, committed_claims())}", flush=True)
     own_study.print_verdicts(outcomes)
     print(f"Open {options.out / 'index.html'}. The claims are also in claims.csv.", flush=True)
-    return _report_failures(outcomes, options)
+    return report_failures(outcomes, options)
 
 
-def _report_failures(outcomes: Sequence[Outcome], options: Namespace) -> int:
+def report_failures(outcomes: Sequence[Outcome], options: Namespace) -> int:
     failed = [outcome for outcome in outcomes if outcome.error]
     for outcome in failed:
         print(f"\n{outcome.job.name} failed: {outcome.error}", file=sys.stderr)
@@ -190,7 +203,7 @@ def sweep(options: Namespace) -> int:
 
     outcomes = sweeps.run_sweep(points, out=out, engine=engine)
     print(f"\nThe table is {options.out / 'sweep.csv'}, its plot sweep.png, and index.html leads to each notebook.")
-    return _report_failures(outcomes, options)
+    return report_failures(outcomes, options)
 
 
 def download(options: Namespace) -> int:
@@ -198,4 +211,12 @@ def download(options: Namespace) -> int:
     from tdalib.datasets.sources import SOURCES
 
     fetch(SOURCES[one_of(options.download.lower(), "--download", SOURCES)], paths.data_folder(options.data))
+    return 0
+
+
+def channels(options: Namespace) -> int:
+    from tdalib.io import list_channels
+
+    table = list_channels(options.channels).to_string(index=False, na_rep="", float_format="{:g}".format)
+    print("".join(c if c.isprintable() or c == "\n" else " " for c in table))  # a name must not steer a terminal
     return 0

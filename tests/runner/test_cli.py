@@ -34,8 +34,8 @@ def test_a_run_passes_its_settings_and_gathers_the_claims(toy, tmp_path, capsys,
     (row,) = claims("o {u}t")
     assert (tuple(row), row["reproduced"], row["note"]) == (COLUMNS, "7.5", f"'{name}")
     assert "01_first: The study" in capsys.readouterr().out
-    index, page = (Path("o {u}t", f"{stem}.html").read_text(encoding="utf-8") for stem in ("index", "01_first"))
-    assert "&lt;script&gt;" in index and "<script" not in index + page
+    ledger, page = (Path("o {u}t", f"{stem}.html").read_text(encoding="utf-8") for stem in ("claims", "01_first"))
+    assert "&lt;script&gt;" in ledger and "<script" not in ledger + page
     assert "<msup>" in page
     assert source.read_bytes() == before
 
