@@ -8,12 +8,13 @@ from numpy.typing import ArrayLike, NDArray
 from tdalib.errors import InputError, as_series, whole
 from tdalib.signals.delay import delay_by_autocorrelation
 from tdalib.signals.embedding import delay_embedding
-from tdalib.signals.surrogates import phase_randomised, shuffled
+from tdalib.signals.surrogates import phase_randomised, shuffled, with_matching_ends
 from tdalib.topology.rips import KERNEL_POINTS, rips
 
 Floats = NDArray[np.float64]
 
 _LEAST_POINTS = 10
+_AS_LONG = 0.99  # ends match only to the nearest sample, which can cost a clean tone's surrogates this much
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +42,8 @@ def loop_test(
     Every series is embedded alike, and thinned to the same `points` moments, drawn at random. Without a `delay`, the
     autocorrelation's is taken, up to a tenth of the length. The smallest possible p is 1 / (surrogates + 1).
 
-    A tone that fits the series a whole number of times is all in its spectrum, and so keeps its loop under random
-    phases: p_shuffled is then small and p_phase is not.
+    The series is first trimmed so that its ends match, or the jump between them would roughen the surrogates. A steady
+    tone is all in its spectrum, and so keeps its loop under random phases: p_shuffled is then small and p_phase is not.
 
     >>> rng = np.random.default_rng(0)
     >>> wandering_rhythm = np.sin(np.cumsum(rng.normal(0.25, 0.08, 600))) + rng.normal(0, 0.1, 600)
@@ -60,6 +61,10 @@ def loop_test(
     available = len(delay_embedding(values, dim=dim, delay=delay))
     if available < _LEAST_POINTS:
         raise InputError(f"x gives {available} points, and the test needs {_LEAST_POINTS}. Pass a longer series.")
+    span = len(values) - available + 1
+    part = with_matching_ends(values, span=span, least=span - 1 + max(_LEAST_POINTS, min(points, available) // 2))
+    if np.ptp(part) > 0:  # a series that is flat but for one end would lose all that it has
+        values, available = part, len(part) - span + 1
     rng = np.random.default_rng(whole(seed, "seed", least=0))
     taken = rng.choice(available, min(points, available), replace=False)[:, None] + delay * np.arange(dim)
 
@@ -68,5 +73,5 @@ def loop_test(
 
     lifetime = longest(values)
     nulls = [np.array([longest(make(values, seed=rng)) for _ in range(count)]) for make in (shuffled, phase_randomised)]
-    p_shuffled, p_phase = ((1 + int((null >= lifetime * (1 - 1e-6)).sum())) / (count + 1) for null in nulls)
+    p_shuffled, p_phase = ((1 + int((null >= lifetime * _AS_LONG).sum())) / (count + 1) for null in nulls)
     return LoopTest(lifetime, delay, p_shuffled, p_phase, *nulls)

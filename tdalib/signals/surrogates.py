@@ -3,9 +3,11 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from tdalib.errors import as_series
+from tdalib.errors import as_series, whole
 
 Floats = NDArray[np.float64]
+
+_MOST_TRIMMED = 0.45  # enough to drop a whole cycle from a series that has little more than two
 
 
 def shuffled(x: ArrayLike, *, seed: int | np.random.Generator = 0) -> Floats:
@@ -27,3 +29,29 @@ def phase_randomised(x: ArrayLike, *, seed: int | np.random.Generator = 0) -> Fl
     if len(values) % 2 == 0:  # the highest frequency is real, so it can only change sign
         turns[-1] = rng.choice([-1, 1])
     return np.fft.irfft(spectrum * turns, len(values))
+
+
+def with_matching_ends(x: ArrayLike, *, span: int, least: int = 0) -> Floats:
+    """Return the part of x whose end leads most smoothly back into its start.
+
+    A Fourier transform takes a series for one turn of an endless repeat. A jump where the ends meet leaks into every
+    frequency, and random phases spread it over the surrogates as noise that the series never had. So x is cut where
+    the `span` samples after the part are most like its first `span`. Over half of x is kept, and `least` samples.
+
+    >>> len(with_matching_ends(np.sin(2 * np.pi * np.arange(110) / 25), span=5)) % 25
+    0
+    """
+    values = as_series(x)
+    span = max(2, min(whole(span, "span"), len(values) // 8))
+    shortest, last = max(least, len(values) - int(_MOST_TRIMMED * len(values))), len(values) - span
+    if shortest > last:
+        return values
+    probes = np.unique(np.linspace(0, span - 1, 16).round().astype(int))  # these few stand for a long span
+    best = (np.inf, 0, len(values))
+    for start in np.unique(np.linspace(0, (last - shortest) // 2, 32).astype(int)).tolist():
+        first = start + shortest
+        misfits = sum((values[first + probe : last + probe + 1] - values[start + probe]) ** 2 for probe in probes)
+        end = last - int(np.argmin(misfits[::-1]))  # of equally good parts, the longest
+        if misfits[end - first] < best[0]:
+            best = (misfits[end - first], start, end)
+    return values[best[1] : best[2]]
