@@ -2,12 +2,14 @@
 
 import hashlib
 import os
+import re
 import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from tdalib.errors import InputError
 from tdalib.io._table.column_names import plain_name
@@ -20,14 +22,33 @@ MAX_ROWS, MAX_LABELS = 5000, 20
 MAX_TOTAL_SAMPLES = 500_000_000  # 4 GB in memory
 
 _NOT_LABELS = ("nan", "n/a", "#n/a", "null", "-", "?")
+_SEPARATORS = "|;,+"  # between the names in `column`; the first of these that a cell has is the one that splits it
 
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """`segments` has one item a recording. `rows` has one row a manifest line: which recording, and what was found."""
+    """`segments` has one item a recording. `rows` has one for each channel of each, indexed by its manifest line."""
 
     segments: list[Segment]
     rows: pd.DataFrame
+
+    @property
+    def subjects(self) -> NDArray[np.str_]:
+        return np.array([segment.subject for segment in self.segments])
+
+    @property
+    def labels(self) -> NDArray[np.str_]:
+        return np.array([segment.condition for segment in self.segments])
+
+    @property
+    def sessions(self) -> NDArray[np.intp]:
+        """A number for each recording. Those that were recorded together, under one label, share it."""
+        return self.rows.groupby("recording")["session_number"].first().to_numpy()
+
+    @property
+    def signals(self) -> dict[str, list[Signal]]:
+        """Each channel's signals, one for each recording."""
+        return {name: [segment.channels[name] for segment in self.segments] for name in self.segments[0].channels}
 
 
 def _one_spelling(cells: pd.Series) -> pd.Series:
@@ -37,12 +58,13 @@ def _one_spelling(cells: pd.Series) -> pd.Series:
 
 
 def read_manifest(path: Path) -> pd.DataFrame:
-    """Return a manifest's rows by line number: file, subject, label, column, fs, start_s and end_s."""
-    optional = ("column", "fs", "start_s", "end_s")
-    table = read_table(path, text=["file", "subject", "label", "column"], numbers=optional[1:], optional=optional)
+    """Return a manifest's rows by line number: file, subject, label, column, fs, start_s, end_s and session."""
+    text, numbers = ["file", "subject", "label", "column"], ["fs", "start_s", "end_s"]
+    table = read_table(path, text=[*text, "session"], numbers=numbers, optional=["column", "session", *numbers])
+    table = table[[*text, *numbers, "session"]].copy()
     if len(table) > MAX_ROWS:
         raise InputError(f"{path.name} has {len(table):,} rows, and the limit is {MAX_ROWS:,}. Join or drop some.")
-    for name in ("subject", "label"):
+    for name in ("subject", "label", "session"):
         table[name] = _one_spelling(table[name])
     table["start_s"] = table["start_s"].fillna(0)
     for wrong, problem in (
@@ -91,7 +113,7 @@ def _overlaps(table: pd.DataFrame) -> list[str]:
     """The same samples under two subjects would be in the training set and in the test set."""
     for _, rows in table.sort_values("start_s", kind="stable").groupby(["path", table["column"].map(plain_name)]):
         ends: dict[str, tuple[float, int]] = {}
-        for line, subject, start_s, end_s in rows[["subject", "start_s", "end_s"]].fillna(np.inf).itertuples():
+        for line, subject, start_s, end_s in rows[["line", "subject", "start_s", "end_s"]].fillna(np.inf).to_numpy():
             if other := next((at for who, (end, at) in ends.items() if who != subject and end > start_s), None):
                 return [f"Lines {other} and {line} give the same samples to two subjects. Correct or remove one."]
             ends[subject] = max(ends.get(subject, (0, 0)), (end_s, line))
@@ -115,9 +137,48 @@ def check_manifest(path: str | Path) -> pd.DataFrame:
             f"{len(lost)} of its files cannot be found: {named}{', ...' * (len(lost) > 5)}. Names are taken from the "
             "manifest's own folder, unless they are absolute."
         )
-    if faults := faults or _overlaps(table):
+    if faults := faults or _overlaps(table.reset_index(names="line")):
         raise InputError(f"{path.name} cannot be used. {' '.join(faults)}")
     return table
+
+
+def _names_in(cell: str) -> list[str]:
+    """The names that a cell of `column` may list. A separator in brackets is part of a unit.
+
+    >>> _names_in("EDA (uS, raw), TEMP")
+    ['EDA (uS, raw)', 'TEMP']
+    """
+    for separator in _SEPARATORS:
+        parts = re.split(rf"\{separator}(?![^(\[]*[)\]])", cell)
+        if len(parts) > 1 and (names := {plain_name(part): part.strip() for part in parts if part.strip()}):
+            return list(names.values())
+    return [cell]
+
+
+def _one_row_a_channel(table: pd.DataFrame) -> pd.DataFrame:
+    """Repeat a row for each name in its `column`, unless the file has a column of that whole name."""
+    names = {}
+    for path, cell, fs in table.drop_duplicates("column")[["path", "column", "fs"]].fillna(0).to_numpy():
+        names[cell] = _names_in(cell)
+        if names[cell] != [cell] and _has_column(path, cell, fs):
+            names[cell] = [cell]
+    return table.assign(column=[names[cell] for cell in table["column"]]).explode("column").astype({"column": str})
+
+
+def _has_column(path: str, column: str, fs: float) -> bool:
+    try:
+        read_channel(path, column=column, fs=fs or None)
+    except InputError:
+        return False
+    return True
+
+
+def _number_sessions(table: pd.DataFrame) -> pd.Series:
+    """Recordings of one subject and label are one session if they name the same one or, naming none, the same file."""
+    named = table["session"].mask(table["session"].str.lower().isin(["", *_NOT_LABELS]))
+    first = table.assign(session=named).sort_values("channel", kind="stable").groupby("recording").first()
+    keys = ["subject", "label", first["session"].fillna(""), first["path"].where(first["session"].isna(), "")]
+    return table["recording"].map(first.groupby(keys, sort=False).ngroup())
 
 
 def _group_channels(table: pd.DataFrame) -> pd.DataFrame:
@@ -130,8 +191,9 @@ def _group_channels(table: pd.DataFrame) -> pd.DataFrame:
     table = table.assign(recording=columns.groupby([*keys, turn], sort=False).ngroup(), channel=columns)
     if (short := table.groupby("recording")["channel"].transform("size") < columns.nunique()).any():
         raise InputError(
-            f"The manifest names the columns {', '.join(columns.unique())}, but the recording in line {short.idxmax()} "
-            "lacks some. Give every recording one row for each column, or all of them a single row."
+            f"The manifest names the columns {', '.join(columns.unique())}, but the recording in line "
+            f"{table['line'][short].iloc[0]} "
+            "lacks some. Give every recording the same columns, or each of them a single one."
         )
     return table
 
@@ -148,18 +210,21 @@ def _cut(channel: Channel, start_s: float, end_s: float) -> tuple[Signal, list[s
 
 def load_study(table: pd.DataFrame) -> Study:
     """Read the recordings of check_manifest(), each file and column once. Missing samples are NaN."""
+    table = _one_row_a_channel(table).reset_index(names="line")
+    if faults := _overlaps(table):  # again, since "a, b" and "b" share a column
+        raise InputError(f"The manifest cannot be used. {faults[0]}")
     table = _group_channels(table)
     signals: dict[int, Signal] = {}
     notes: dict[int, str] = {}
     owners: dict[bytes, tuple[str, int]] = {}
     total = 0
     for (path, column, fs), rows in table.groupby(["path", "column", table["fs"].fillna(0)], sort=False):
-        line = rows.index[0]
+        line = rows["line"].iloc[0]
         try:
             channel = read_channel(path, column=column or None, fs=fs or None)
-            for line, subject, start_s, end_s in rows[["subject", "start_s", "end_s"]].itertuples():
-                signals[line], found = _cut(channel, start_s, end_s)
-                notes[line], values = " ".join(found), signals[line].values
+            for row, line, subject, start_s, end_s in rows[["line", "subject", "start_s", "end_s"]].itertuples():
+                signals[row], found = _cut(channel, start_s, end_s)
+                notes[row], values = " ".join(found), signals[row].values
                 owner, first = owners.setdefault(hashlib.sha256(values.data).digest(), (subject, line))
                 if owner != subject and np.nanmax(values) > np.nanmin(values):
                     raise InputError(f"its samples are those of line {first}, of another subject. Remove the copy.")
@@ -173,7 +238,8 @@ def load_study(table: pd.DataFrame) -> Study:
     channels = list(table["channel"].unique())
     segments = []
     for _, rows in table.groupby("recording"):
-        lines = dict(zip(rows["channel"], rows.index, strict=True))
+        where = dict(zip(rows["channel"], rows.index, strict=True))
         subject, label = rows.iloc[0][["subject", "label"]]
-        segments.append(Segment(subject, label, {name: signals[lines[name]] for name in channels}))
-    return Study(segments, table.drop(columns="path").assign(notes=pd.Series(notes)))
+        segments.append(Segment(subject, label, {name: signals[where[name]] for name in channels}))
+    table = table.assign(notes=pd.Series(notes), session_number=_number_sessions(table))
+    return Study(segments, table.drop(columns="path").set_index("line"))

@@ -18,7 +18,17 @@ if TYPE_CHECKING:
     from tdalib.plots.gait import plot_auc_curve, plot_cells, plot_mean_aucs, plot_roc, plot_shuffles, use_log_scale
     from tdalib.plots.landscapes import plot_layers, plot_mean_band
     from tdalib.plots.origins import plot_level_origins, plot_loop_origins
-    from tdalib.plots.report import as_label, plot_choice, plot_comparison, plot_recording, plot_shuffled_scores
+    from tdalib.plots.report import (
+        as_label,
+        plot_choice,
+        plot_comparison,
+        plot_embedding_rules,
+        plot_level_examples,
+        plot_loop_examples,
+        plot_recording,
+        plot_shuffled_scores,
+        plot_typical_recordings,
+    )
     from tdalib.plots.scores import (
         plot_beside_baselines,
         plot_by_person,

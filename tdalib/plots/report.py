@@ -1,14 +1,24 @@
 """The figures of a report on a user's own recordings."""
 
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
 from tdalib.plots import style
-from tdalib.report.comparison import ALPHA, BOTH, PLAIN, Comparison
+from tdalib.plots.origins import plot_level_origins, plot_loop_origins
+from tdalib.plots.topology import plot_diagram
+from tdalib.report.comparison import ALPHA, BOTH, PLAIN, SELECTED, Comparison
+from tdalib.report.units import TimeUnit, time_unit
+from tdalib.signals.embedding_choice import EmbeddingChoice
 from tdalib.signals.gaps import runs
 from tdalib.signals.recording import Signal
+from tdalib.topology.origins import Origins
 
 Floats = NDArray[np.float64]
 
@@ -23,8 +33,10 @@ def as_label(text: str, width: int = 24) -> str:
     return (text if len(text) <= width else text[: width - 1] + "…").replace("$", r"\$")
 
 
-def plot_recording(ax: Axes, signal: Signal, *, colour: str) -> None:
-    """Draw a signal of any length, as its envelope if it is long, with its gaps shaded."""
+def plot_recording(ax: Axes, signal: Signal, *, colour: str, unit: TimeUnit | None = None) -> None:
+    """Draw a signal of any length, as its envelope if it is long, with its gaps shaded. Time is in s, or `unit`."""
+    if unit:
+        signal = Signal(signal.values, signal.fs * unit.seconds)
     values, size = signal.values, len(signal.values) // 1500
     if size > 2:
         starts = np.arange(0, len(values), size)
@@ -38,18 +50,102 @@ def plot_recording(ax: Axes, signal: Signal, *, colour: str) -> None:
     ax.margins(x=0)
 
 
-def plot_choice(ax: Axes, curve: Floats, chosen: int, *, first: int = 0) -> None:
-    """Draw a curve over whole numbers from `first`, and ring the one that was chosen."""
-    ax.plot(first + np.arange(len(curve)), curve, ".-" if len(curve) < 40 else "-", color=style.BLUE)
-    ax.plot(chosen, curve[chosen - first], "o", ms=11, mfc="none", color=style.RED, mew=1.5)
+def plot_typical_recordings(signals: Mapping[str, Sequence[Signal]], rows: Mapping[str, int]) -> Figure:
+    """Return a figure with a row for each label and a column for each of the first four channels."""
+    channels = list(signals)[:4]
+    size = (9, 0.9 + 1.15 * len(rows))
+    figure, axes = plt.subplots(len(rows), len(channels), figsize=size, sharex=True, sharey="col", squeeze=False)
+    longest = max((signals[channels[0]][row] for row in rows.values()), key=lambda signal: signal.duration_s)
+    unit = time_unit(longest.duration_s, fs=longest.fs)
+    for line, (label, row), colour in zip(axes, rows.items(), style.PALETTE, strict=False):
+        for ax, channel in zip(line, channels, strict=True):
+            plot_recording(ax, signals[channel][row], colour=colour, unit=unit)
+            ax.set_ylabel(as_label(channel, 14) if len(signals) > 1 else "value")
+        line[0].set_title(as_label(label), loc="left")
+    for ax in axes[-1]:
+        ax.set_xlabel(unit.label)
+    return figure
+
+
+def _piece_rows(
+    pieces: Mapping[str, Floats], fs: float, widths: Sequence[float]
+) -> tuple[Figure, NDArray[Any], TimeUnit]:
+    size = (9, 0.8 + 1.8 * len(pieces))
+    figure, axes = plt.subplots(len(pieces), len(widths), figsize=size, width_ratios=widths, squeeze=False)
+    for line, label in zip(axes, pieces, strict=True):
+        line[0].set_title(as_label(label), loc="left")
+    return figure, axes, time_unit(max(map(len, pieces.values())) / fs, fs=fs)
+
+
+def _share_scale(axes: NDArray[Any]) -> None:
+    limits = min(ax.get_xlim()[0] for ax in axes), max(ax.get_xlim()[1] for ax in axes)
+    for ax in axes:
+        ax.plot(limits, limits, color=style.GREY, lw=0.8)
+        ax.set(xlim=limits, ylim=limits)
+
+
+def plot_level_examples(pieces: Mapping[str, Floats], bars: Mapping[str, Origins], *, fs: float) -> Figure:
+    """Return a figure of each label's piece with its eight longest level-set bars, beside its diagram."""
+    figure, axes, unit = _piece_rows(pieces, fs, [3.6, 1])
+    for (left, right), (label, piece) in zip(axes, pieces.items(), strict=True):
+        plot_level_origins(left, piece, bars[label], fs=fs * unit.seconds, longest=8)
+        left.set_xlabel(unit.label)
+        plot_diagram(right, {"H0": bars[label].diagram})
+    _share_scale(axes[:, 1])
+    figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
+    return figure
+
+
+def plot_loop_examples(
+    pieces: Mapping[str, Floats],
+    loops: Mapping[str, Origins],
+    rows: Mapping[str, NDArray[np.intp]],
+    *,
+    fs: float,
+    dim: int,
+    delay: int,
+) -> Figure:
+    """Return a figure of each label's longest loop on its piece and among the `rows` of its cloud, and its diagram."""
+    figure, axes, unit = _piece_rows(pieces, fs, [2.5, 1, 1])
+    for (left, centre, right), (label, piece) in zip(axes, pieces.items(), strict=True):
+        plot_loop_origins(
+            left, centre, piece, loops[label], fs=fs * unit.seconds, dim=dim, delay=delay, rows=rows[label]
+        )
+        left.set_xlabel(unit.label)
+        plot_diagram(right, {"H1": loops[label].diagram})
+    _share_scale(axes[:, 2])
+    figure.legend(*axes[0, 1].get_legend_handles_labels(), loc="outside lower center", ncols=2)
+    return figure
+
+
+def plot_choice(ax: Axes, curve: Floats, chosen: int, *, first: int = 0, step: int = 1, found: bool = True) -> None:
+    """Draw a curve over whole numbers from `first`, `step` apart, and ring the one that was chosen, if any was."""
+    ax.plot(first + step * np.arange(len(curve)), curve, ".-" if len(curve) < 40 else "-", color=style.BLUE)
+    if found:
+        ax.plot(chosen, curve[(chosen - first) // step], "o", ms=11, mfc="none", color=style.RED, mew=1.5)
     ax.axhline(0, color=style.GREY, lw=0.8)
     ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+
+
+def plot_embedding_rules(axes: Sequence[Axes], choice: EmbeddingChoice) -> None:
+    """Draw the three rules' curves on three axes, each with its choice."""
+    plot_choice(axes[0], choice.correlation, choice.by_correlation, found=choice.correlation_found)
+    plot_choice(axes[1], choice.information, choice.by_information, step=choice.step, found=choice.information_found)
+    plot_choice(axes[2], 100 * choice.false_shares, choice.dim, first=1)
+    zero = f"reaches zero at {choice.by_correlation}" if choice.correlation_found else "does not reach zero"
+    dip = f"first dips at {choice.by_information}" if choice.information_found else "has no dip"
+    axes[0].set(xlabel="delay (samples)", ylabel="autocorrelation", title=zero)
+    axes[1].set(xlabel="delay (samples)", ylabel="mutual information (nats)", title=dip)
+    axes[2].set(xlabel="dimension", ylabel="false neighbours (%)", title=f"near its lowest from {choice.dim}")
 
 
 def plot_shuffled_scores(ax: Axes, null: Floats, observed: float, *, label: str) -> None:
     """Draw a histogram of what chance gives, and a line at what was found."""
     low, high = min(null.min(), observed), max(null.max(), observed)
-    ax.hist(null, bins=30, range=(low, high if high > low else low + 1), color=style.CHANCE)
+    # A small study's scores come in steps, and bins of another width would comb them.
+    step = np.diff(np.unique(np.r_[null, observed].round(6))).min(initial=max(high - low, 1))
+    width = step * max(1, np.ceil((high - low) / step / 30))
+    ax.hist(null, bins=np.arange(low - step / 2, high + width, width), color=style.CHANCE)
     ax.axvline(observed, color=style.OURS, lw=2, label=label)
     ax.yaxis.set_major_locator(MaxNLocator(4, integer=True))
 
@@ -60,10 +156,11 @@ def plot_comparison(ax: Axes, result: Comparison) -> None:
     ax.axvspan(0, reach, color=style.CHANCE, alpha=0.15, lw=0, label="95% of shuffles stay in here")
     ax.axvline(result.chance, color=style.CHANCE, ls="--", lw=1, label="chance")
     for row, (name, score, low, high, _) in enumerate(result.scores.itertuples()):
-        colour = {PLAIN: style.PLAIN, BOTH: style.GREEN}.get(name, style.OURS)
+        colour = {PLAIN: style.PLAIN, SELECTED: style.PLAIN, BOTH: style.GREEN}.get(name, style.OURS)
         ax.plot([low, high], [row, row], color=colour)
         ax.plot(score, row, "o", color=colour, clip_on=False)
-    ax.set_yticks(range(len(result.scores)), result.scores.index)
+    names = [name if name in (PLAIN, SELECTED, BOTH) else f"topology: {name}" for name in result.scores.index]
+    ax.set_yticks(range(len(names)), names)
     left = max(0, min(result.chance, result.scores["low"].min()) - 10)
     ax.set(xlim=(left, 101), ylim=(len(result.scores) - 0.5, -0.5))
     ax.set_xlabel("balanced accuracy (%), with 95% interval over subjects")

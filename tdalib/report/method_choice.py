@@ -45,3 +45,11 @@ def choose_methods(signals: Sequence[Signal], wanted: Sequence[str] | None = Non
             raise InputError(f'The method "{method}" needs {possible[method][1]}, and {shortest}. Choose another.')
     table = pd.DataFrame({"is for": RULES, "suits": {method: bool(suits[method]) for method in RULES}})
     return table.assign(used=table.index.isin(wanted) if wanted else table["suits"])
+
+
+def suits_if_trimmed(signals: Sequence[Signal]) -> bool:
+    """Whether only their unequal lengths keep the windowed method from suiting these signals."""
+    lengths = [len(signal.values) for signal in signals]
+    starts = (Signal(signal.values[: min(lengths)], signal.fs) for signal in signals)
+    unequal = 1000 <= min(lengths) < 0.95 * max(lengths)
+    return unequal and signals[0].fs < SOUND_HZ and all(len(longest_stretch(start)) >= 40 for start in starts)

@@ -1,6 +1,6 @@
 """One row of features for each recording, by plain statistics and by each study's method.
 
-No label is seen here. Features are averages or come from a fixed number of points, so that they say little about a
+No label is seen here. Features are averages or come from a fixed number of landmarks, so that they say little about a
 recording's length. Windows never cross a gap.
 """
 
@@ -37,6 +37,8 @@ Features = Callable[[Rows], pd.DataFrame]
 
 SUBWINDOW_HZ = 64  # faster signals are lowered to this
 _BANDS, _LANDMARKS, _COMPONENTS = 6, 50, 5
+_MOST_POINTS = 500_000  # of an embedding, from which the landmarks are chosen
+_FRAMED = 2**23  # to bound the memory, a spectrum is taken from frames that hold this many samples at most
 
 
 def _starts(values: Floats, length: int, shift: int, most: int | None) -> NDArray[np.int64]:
@@ -88,12 +90,15 @@ class OnLearnedMap:
 def _spectral(frames: Floats, fs: float) -> dict[str, float]:
     frames = frames - frames.mean(axis=1, keepdims=True)
     power = np.abs(np.fft.rfft(frames * np.hanning(frames.shape[1])))[:, 1:] ** 2
+    mean_power = power.mean(axis=0)
     power += 1e-12 * power.mean() or 1.0
     hz, shares = np.fft.rfftfreq(frames.shape[1], 1 / fs)[1:], power / power.sum(axis=1, keepdims=True)
     background = ndimage.median_filter(power, (1, max(3, min(len(hz) // 4, 25)) | 1), mode="mirror")
     peaks, spreads = hz[power.argmax(axis=1)], frames.std(axis=1)
     edges = np.r_[0, np.geomspace(max(1, len(hz) / 64), len(hz), _BANDS).round().astype(int)]
     bands = np.diff(np.r_[0, shares.mean(axis=0).cumsum()][edges])
+    # A share moves with the whole signal's size. A noise floor shows only in a band's own size.
+    sizes = [np.sqrt(band.sum()) / frames.shape[1] for band in np.split(mean_power, edges[1:-1])]
     return {
         "local_std": np.median(spreads),
         "local_std_spread": spreads.std(),
@@ -103,6 +108,7 @@ def _spectral(frames: Floats, fs: float) -> dict[str, float]:
         "centroid_hz": (shares * hz).sum(axis=1).mean(),
         "spectral_entropy": -(shares * np.log(shares)).sum(axis=1).mean(),
         **{f"band_{number}": share for number, share in enumerate(bands, 1)},
+        **{f"band_{number}_amplitude": size for number, size in enumerate(sizes, 1)},
     }
 
 
@@ -111,9 +117,9 @@ def _plain_row(signal: Signal, frame: int) -> dict[str, float]:
     values, times = signal.values[known], signal.times[known]
     centred, times, spread = signal.values - values.mean(), times - times.mean(), values.std()
     scaled = centred / (spread or 1)
-    squares, steps = scaled * scaled, np.abs(np.diff(centred))
+    squares, steps, rises = scaled * scaled, np.abs(np.diff(centred)), np.sign(np.diff(signal.values))
     low, lower, median, upper, high = np.quantile(values, [0.05, 0.25, 0.5, 0.75, 0.95])
-    frames = centred[_starts(centred, frame, frame // 2, 500)[:, None] + np.arange(frame)]
+    frames = centred[_starts(centred, frame, frame // 2, max(500, _FRAMED // frame))[:, None] + np.arange(frame)]
     return {
         **{"mean": values.mean(), "median": median, "std": spread, "iqr": upper - lower, "p5": low, "p95": high},
         "skewness": np.nanmean(squares * scaled),
@@ -122,13 +128,16 @@ def _plain_row(signal: Signal, frame: int) -> dict[str, float]:
         "mean_step": np.nanmean(steps),
         "median_step": np.nanmedian(steps),
         "autocorrelation": np.nanmean(scaled[1:] * scaled[:-1]),
-        "crossings": np.mean(scaled[1:] * scaled[:-1] < 0) * signal.fs,
+        "crossings": np.count_nonzero(scaled[1:] * scaled[:-1] < 0) / np.isfinite(steps).sum() * signal.fs,
         **_spectral(frames, signal.fs),
+        "mean_bend": np.nanmean(np.abs(np.diff(centred, 2))),
+        "turning_points": np.count_nonzero(rises[1:] * rises[:-1] < 0) / len(values) * signal.fs,
+        "share_of_zeros": np.mean(values == 0),
     }
 
 
 def plain_statistics(signals: Sequence[Signal]) -> Fixed:
-    """The baseline: 26 ordinary numbers for level, spread, trend, roughness and spectrum."""
+    """The baseline: 35 ordinary numbers for level, spread, trend, roughness, spectrum and time at zero."""
     fs = signals[0].fs
     usual = 32 if fs < SAMPLED_HZ else samples(0.08 if fs >= SOUND_HZ else 8, fs)
     frame = min(usual, *(len(longest_stretch(signal)) for signal in signals))
@@ -165,7 +174,7 @@ def _loops(signal: Signal, dim: int, delay: int | None, seed: int) -> dict[str, 
     elif delay is None and np.ptp(middle := excerpt(signal, 20_000)) > 0:
         delay = delay_by_autocorrelation(middle, max_delay=max(1, len(middle) // (4 * dim)))
     delay = delay or 1
-    starts = _starts(values, (dim - 1) * delay + 1, 1, 5000)
+    starts = _starts(values, (dim - 1) * delay + 1, 1, _MOST_POINTS)
     if not len(starts):
         return {"h1": np.empty((0, 2))}
     cloud = values[starts[:, None] + delay * np.arange(dim)]

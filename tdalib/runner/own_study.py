@@ -1,5 +1,6 @@
 """The runner's part in a report on a user's study: refusing a faulty manifest at once, and printing the verdict."""
 
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,7 @@ from tdalib.runner import notebooks
 from tdalib.runner.execution import Outcome
 
 _QUICK_BYTES, _TRIED = 5 * 2**20, 5
+_READS = re.compile(r"\b(check_manifest|start_run)\(")  # another notebook may mean something else by "manifest"
 
 
 def check_manifests(planned: Mapping[Path, Mapping[str, Any]]) -> None:
@@ -17,7 +19,7 @@ def check_manifests(planned: Mapping[Path, Mapping[str, Any]]) -> None:
     A wrong `column` or `fs` shows only in a recording, so the first few that differ in these are read, if small.
     """
     for path, values in planned.items():
-        if values.get("manifest") and any("check_manifest(" in c["source"] for c in notebooks.read(path)["cells"]):
+        if values.get("manifest") and any(_READS.search(cell["source"]) for cell in notebooks.read(path)["cells"]):
             from tdalib.io.manifest import check_manifest, load_study  # pandas is slow to import
 
             firsts = check_manifest(values["manifest"]).drop_duplicates(["column", "fs"]).head(_TRIED)

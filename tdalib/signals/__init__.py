@@ -15,13 +15,14 @@ if TYPE_CHECKING:
     )
     from tdalib.signals.dimension import dimension_by_false_neighbours, false_neighbours
     from tdalib.signals.embedding import delay_embedding
+    from tdalib.signals.embedding_choice import EmbeddingChoice, choose_embedding
     from tdalib.signals.gaps import fill_gaps, runs
     from tdalib.signals.landmarks import METHODS
     from tdalib.signals.outliers import replace_outliers, z_score
     from tdalib.signals.recording import Segment, Signal
     from tdalib.signals.resampling import resample
     from tdalib.signals.sessions import Session, as_sessions, end_to_end
-    from tdalib.signals.surrogates import phase_randomised, shuffled
+    from tdalib.signals.surrogates import phase_randomised, shuffled, with_matching_ends
     from tdalib.signals.tones import (
         ToneFit,
         fit_distance,
