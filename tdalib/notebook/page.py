@@ -1,13 +1,16 @@
-"""What a notebook shows: its banner, figures with alt text, tables, computed sentences, claims and versions."""
+"""What a notebook shows: its banner, figures and animations with alt text, tables, sentences, claims and versions."""
 
+import base64
 import html
 import importlib.metadata
 import io
 import platform
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
 import matplotlib.pyplot as plt
+import numpy as np
 import pandas as pd
 from IPython.display import display
 from matplotlib import font_manager
@@ -15,9 +18,11 @@ from matplotlib.figure import Figure
 from PIL import Image, ImageDraw, ImageFont, ImageOps
 
 from tdalib import __version__
+from tdalib.errors import InputError, positive
 from tdalib.evaluation.claims import COLUMNS, MEDIA_TYPE, Claims
 
 _DPI = 110
+_ANIMATION_DPI, _ANIMATION_COLOURS = 90, 64  # a notebook holds every frame
 _LIBRARIES = ("numpy", "scipy", "pandas", "numba", "scikit-learn", "ripser", "persim", "neurokit2")
 
 
@@ -53,6 +58,19 @@ def _stamped(picture: Image.Image) -> Image.Image:
     return taller
 
 
+def _frame(figure: Figure) -> Image.Image:
+    png = io.BytesIO()
+    figure.savefig(png, format="png", dpi=_ANIMATION_DPI, facecolor="white", pil_kwargs={"compress_level": 0})
+    return Image.open(png).convert("RGB")
+
+
+def _in_one_palette(pictures: list[Image.Image]) -> list[Image.Image]:
+    """Give all the frames the same few colours, so that nothing flickers and only what moves is stored."""
+    sample = Image.fromarray(np.vstack(pictures[:: -(-len(pictures) // 5)]))
+    palette = sample.quantize(_ANIMATION_COLOURS, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    return [picture.quantize(palette=palette, dither=Image.Dither.NONE) for picture in pictures]
+
+
 @dataclass(frozen=True)
 class Page:
     """A notebook's output. `data` describes what it runs on; if that is simulated, every figure says so.
@@ -84,6 +102,41 @@ class Page:
         small = io.BytesIO()
         picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(small, "png", optimize=True)
         display({"image/png": small.getvalue(), "text/plain": alt}, metadata={"image/png": {"alt": alt}}, raw=True)
+
+    def animation(
+        self,
+        figure: Figure,
+        draw: Callable[[Any], object],
+        steps: Iterable[Any],
+        alt: str,
+        *,
+        still: Any,
+        seconds: float = 6,
+    ) -> None:
+        """Show a loop of `seconds`, with a frame for draw(step) on the figure's cleared axes, and close the figure.
+
+        The output holds a GIF and a PNG. JupyterLab prefers the PNG, so that is animated too, and a viewer that
+        cannot play it shows draw(still).
+        """
+        frames, seconds = list(steps), positive(seconds, "seconds")
+        if not frames:
+            raise InputError("steps is empty. Pass one value for each frame.")
+        pictures = []
+        for step in (still, *frames):
+            for ax in figure.axes:
+                ax.clear()
+            draw(step)
+            pictures.append(_frame(figure))
+            figure.set_layout_engine("none")  # or the axes would shift from frame to frame
+        plt.close(figure)
+        if self.simulated:
+            pictures, alt = list(map(_stamped, pictures)), f"Simulated data. {alt}"
+        poster, *moving = _in_one_palette(pictures)
+        gif, png, timing = io.BytesIO(), io.BytesIO(), {"duration": round(1000 * seconds / len(frames)), "loop": 0}
+        moving[0].save(gif, "gif", save_all=True, append_images=moving[1:], **timing)
+        poster.save(png, "png", save_all=True, append_images=moving, default_image=True, **timing)
+        kinds = {"image/gif": base64.b64encode(gif.getvalue()).decode(), "image/png": png.getvalue()}
+        display({**kinds, "text/plain": alt}, metadata={kind: {"alt": alt} for kind in kinds}, raw=True)
 
     def table(self, table: pd.DataFrame, caption: str = "", *, digits: int = 1, index: bool = True) -> None:
         """Show a whole table, with floats to `digits` places and missing cells blank."""

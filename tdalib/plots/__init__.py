@@ -8,15 +8,39 @@ if TYPE_CHECKING:
     from tdalib.plots import simulation, style
     from tdalib.plots.activity import (
         plot_actogram,
+        plot_blind_trials,
+        plot_distance_matrix,
+        plot_distance_over_time,
+        plot_flooding,
         plot_null,
         plot_pair_values,
         plot_pairing,
+        plot_remoteness,
+        plot_shuffle_tests,
         plot_two_diagrams,
         plot_two_recordings,
+        plot_window,
     )
-    from tdalib.plots.complexes import plot_complex, plot_flood
-    from tdalib.plots.gait import plot_auc_curve, plot_cells, plot_mean_aucs, plot_roc, plot_shuffles, use_log_scale
-    from tdalib.plots.landscapes import plot_layers, plot_mean_band
+    from tdalib.plots.complexes import (
+        plot_complex,
+        plot_embedding,
+        plot_flood,
+        plot_growth,
+        plot_torus,
+        plot_tracing,
+        plot_troughs,
+        plot_witnesses,
+    )
+    from tdalib.plots.gait import (
+        plot_auc_curve,
+        plot_cells,
+        plot_mean_aucs,
+        plot_roc,
+        plot_settings,
+        plot_shuffles,
+        use_log_scale,
+    )
+    from tdalib.plots.landscapes import plot_layers, plot_mean_band, plot_tents
     from tdalib.plots.origins import plot_level_origins, plot_loop_origins
     from tdalib.plots.report import (
         as_label,
@@ -42,5 +66,13 @@ if TYPE_CHECKING:
     from tdalib.plots.sounds import kind_colour, plot_detections, plot_rocs, plot_spectrogram, plot_square
     from tdalib.plots.style import use_style
     from tdalib.plots.topology import plot_barcode, plot_cloud, plot_diagram, plot_summary_curves
+    from tdalib.plots.walks import (
+        plot_cleaning,
+        plot_group_clouds,
+        plot_holes,
+        plot_landmarks,
+        plot_people,
+        plot_strides,
+    )
 else:
     __getattr__, __dir__, __all__ = lazy_exports(__name__)

@@ -3,13 +3,14 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import PowerNorm
 from matplotlib.image import AxesImage
 from numpy.typing import NDArray
 
 from tdalib.evaluation.permutation import PermutationResult
-from tdalib.plots.style import BLACK, BLUE, GREY, ORANGE, PURPLE, RED
+from tdalib.plots.style import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, RED
 from tdalib.topology.minmax import extrema, minmax_diagram
 
 Floats = NDArray[np.float64]
@@ -102,3 +103,80 @@ def plot_null(ax: Axes, result: PermutationResult) -> None:
     ax.hist(result.null, 50, density=True, color=GREY, alpha=0.6, lw=0, label="people shuffled")
     ax.axvline(result.statistic, color=BLACK, label="true labels")
     ax.set(ylabel="density", yticks=[])
+
+
+def plot_flooding(axes: NDArray[np.object_], x: Floats, stages: Mapping[float, str]) -> None:
+    """Draw plot_pairing() on two axes for each stage, which is a level of the water and its title."""
+    for (left, right), (level, title) in zip(axes.reshape(-1, 2), stages.items(), strict=True):
+        plot_pairing(left, right, x, level=level)
+        left.set(title=title, ylabel="value")
+        right.set_ylabel("maximum")
+
+
+def plot_window(ax: Axes, two: Floats, minutes: slice, names: Sequence[str]) -> None:
+    """Draw a few minutes of two people's counts."""
+    for counts, name, colour, marker in zip(two, names, (FIRST, SECOND), "os", strict=True):
+        ax.plot(np.arange(len(counts))[minutes], counts[minutes], marker=marker, ms=3, color=colour, label=name)
+    ax.set(xlabel="time (min)", ylabel="counts")
+    ax.locator_params(axis="x", integer=True)
+    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 0.98), ncols=2)
+
+
+def plot_distance_over_time(ax: Axes, bounds: NDArray[np.int64], distances: Floats, *, colour: str = PURPLE) -> None:
+    """Draw what distance_over_time() returns for counts by the minute, with its mean as a dashed line."""
+    ax.stairs(distances, bounds / 60, color=colour, fill=True)
+    ax.axhline(np.nanmean(distances), color=BLACK, ls="--", lw=1, label="mean distance")
+    ax.set(xlabel="time (h)", ylabel="distance (counts)")
+
+
+def plot_distance_matrix(ax: Axes, matrix: Floats, groups: Mapping[str, NDArray[np.bool_]], *, mark: int) -> None:
+    """Draw everyone's distances, group by group, with arrows at the row and the column of one person."""
+    order = np.concatenate([np.flatnonzero(members) for members in groups.values()])
+    shown = np.where(np.eye(len(order), dtype=bool), np.nan, matrix[np.ix_(order, order)])
+    image = ax.imshow(shown, cmap="Purples", interpolation="nearest")
+    ax.figure.colorbar(image, ax=ax, label="distance (counts)", pad=0.07, shrink=0.85)
+    sizes = np.array([members.sum() for members in groups.values()])
+    for edge in sizes.cumsum()[:-1] - 0.5:
+        ax.axhline(edge, color=BLACK, lw=0.7, ls="--")
+        ax.axvline(edge, color=BLACK, lw=0.7, ls="--")
+    ax.set_xticks(sizes.cumsum() - sizes / 2, list(groups))
+    ax.set_yticks(sizes.cumsum() - sizes / 2, list(groups), rotation=90, va="center")
+    ax.tick_params(length=0)
+    ax.spines[:].set_visible(False)
+    place = order.tolist().index(mark)
+    ax.plot(1.035, place, "<", color=BLACK, transform=ax.get_yaxis_transform(), clip_on=False)
+    ax.plot(place, 1.035, "v", color=BLACK, transform=ax.get_xaxis_transform(), clip_on=False)
+
+
+def plot_remoteness(
+    ax: Axes, matrix: Floats, activity: Floats, groups: Mapping[str, NDArray[np.bool_]], *, mark: int
+) -> None:
+    """Draw each person's mean distance to the others against their activity, with an arrow at one person."""
+    remoteness = matrix.sum(axis=1) / (len(matrix) - 1)
+    for (name, members), colour, marker in zip(groups.items(), (FIRST, SECOND), "os", strict=True):
+        ax.plot(activity[members], remoteness[members], marker, ms=4, color=colour, alpha=0.8, label=name)
+    ax.annotate("the marked person ▶ ", (activity[mark], remoteness[mark]), ha="right", va="center", size=9)
+    ax.set(xlabel="mean activity (counts a minute)", ylabel="mean distance to the others (counts)")
+    ax.legend(loc="lower right")
+
+
+def plot_blind_trials(axes: Sequence[Axes], p_values: pd.DataFrame) -> None:
+    """Draw each test's p-values under random labels. A valid test has 5% of them in each of the twenty bins."""
+    for ax, (name, p), colour in zip(axes, p_values.items(), (ORANGE, GREEN, GREEN), strict=True):
+        bins = np.ceil(20 * p.to_numpy() - 1e-9).clip(1).astype(int) - 1  # p = 0.05 belongs to the first
+        ax.bar(np.arange(20) / 20, 100 * np.bincount(bins, minlength=20) / len(p), 0.047, align="edge", color=colour)
+        ax.axhline(5, color=BLACK, ls="--", lw=1)
+        ax.set(title=f"{name}: {np.mean(bins == 0):.1%} at p ≤ 0.05", xlabel="p")
+    axes[0].set_ylabel("trials (%)")
+
+
+def plot_shuffle_tests(
+    left: Axes, right: Axes, within: PermutationResult, separation: PermutationResult, groups: Sequence[str]
+) -> None:
+    """Draw the results of within_test() and permanova(), each under the question that it asks."""
+    plot_null(left, within)
+    plot_null(right, separation)
+    left.set_title(f"Is one group more alike? p = {within.p:.2g}")
+    left.set_xlabel("mean distance: {} pairs minus {} pairs (counts)".format(*groups), parse_math=False)
+    right.set_title(f"Are the groups apart? p = {separation.p:.2g}")
+    right.set_xlabel("spread between groups over spread within (pseudo-F)")

@@ -1,6 +1,6 @@
 """Results of the gait study."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -78,9 +78,30 @@ def plot_auc_curve(
 def plot_shuffles(ax: Axes, aucs: NDArray[np.float64], task: str) -> None:
     """Draw aucs_under_shuffles(): single cells and each shuffle's best, against the best with the true labels."""
     bins, null = np.linspace(0, 1, 26).tolist(), aucs[1:]
-    for values, colour, label in ((null.ravel(), GREY, "any one cell"), (null.max(axis=1), BLUE, "the best cell")):
+    for values, colour, label in (
+        (null.ravel(), GREY, "any one setting"),
+        (null.max(axis=1), BLUE, "the best setting"),
+    ):
         weights = np.full(len(values), 100 / len(values))
         ax.hist(values, bins, weights=weights, color=colour, alpha=0.55, lw=0, label=f"{label}, shuffled labels")
-    ax.axvline(aucs[0].max(), color=BLACK, label="the best cell, true labels")
+    ax.axvline(aucs[0].max(), color=BLACK, label="the best setting, true labels")
     ax.axvline(0.5, color=CHANCE, ls=":", lw=1)
     ax.set(xlabel="AUC", ylabel="share (%)", xlim=(0, 1.02), title=task)
+
+
+def plot_settings(axes: Sequence[Axes], scores: Mapping[str, pd.DataFrame], score: str, tasks: Sequence[str]) -> None:
+    """Draw one score of Table 2 for each task: a row for each version, a dot for each setting, and their mean."""
+    for ax, task in zip(axes, tasks, strict=True):
+        for row, (version, table) in enumerate(scores.items()):
+            values = table[score][task].dropna()
+            colour = BLACK if version == "published" else GROUPS[task]
+            ax.plot(
+                values, row + np.linspace(-0.1, 0.2, len(values)), MARKERS[task], ms=3.5, mew=0, alpha=0.5, c=colour
+            )
+            ax.vlines(values.mean(), row - 0.2, row + 0.3, color=BLACK, lw=2)
+            ax.text(values.mean(), row - 0.23, f"{values.mean():.{2 if score == 'auc' else 0}f}", ha="center", size=9)
+        top = 1 if score == "auc" else 100
+        ax.axvline(top / 2, color=CHANCE, ls=":", lw=1, zorder=0)
+        ax.set_yticks(range(len(scores)), list(scores))
+        ax.set(ylim=(len(scores) - 0.55, -0.6), xlim=(0, 1.03 * top), title=task)
+        ax.set_xlabel("AUC" if score == "auc" else f"{score} (%)")

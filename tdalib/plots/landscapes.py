@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
 from tdalib.evaluation.curves import mean_band
+from tdalib.plots.style import BLACK, BLUE, GREEN, ORANGE
 
 Floats = NDArray[np.float64]
 
@@ -24,3 +25,16 @@ def plot_mean_band(ax: Axes, grid: Floats, curves: Floats, *, colour: str, label
     mean, low, high = mean_band(curves, seed=seed)
     ax.fill_between(grid, low, high, color=colour, alpha=0.2, lw=0)
     ax.plot(grid, mean, color=colour, label=label)
+
+
+def plot_tents(axes: Sequence[Axes], bars: Floats, scales: Floats, tents: Floats, landscape: Floats) -> None:
+    """Draw up to three bars with their tents, and beside them the landscape's layers. Both have a row each."""
+    for k, (bar, tent, colour) in enumerate(zip(bars, tents, (BLUE, ORANGE, GREEN), strict=False)):
+        axes[0].hlines(-0.12 * (k + 1) * tents.max(), *bar, color=colour, lw=4)
+        axes[0].plot(scales[tent > 0], tent[tent > 0], color=colour)
+    for k, (layer, ls) in enumerate(zip(landscape, ("-", "--", ":"), strict=False)):
+        axes[1].fill_between(scales, layer, color=BLACK, alpha=0.12, lw=0)
+        axes[1].plot(scales, layer, color=BLACK, ls=ls, label=f"layer {k + 1}")
+    axes[0].set(title="A tent on each bar", xlabel="scale", ylabel="height", yticks=range(int(tents.max()) + 1))
+    axes[1].set(title="The highest tent, the second highest, the third", xlabel="scale")
+    axes[1].legend()

@@ -51,6 +51,18 @@ def _as_rows(signals: ArrayLike) -> Floats:
     return rows
 
 
+def each_pair(matrix: ArrayLike) -> Floats:
+    """Return the value of each two people once, from a symmetric matrix.
+
+    >>> each_pair([[0, 1, 2], [1, 0, 3], [2, 3, 0]])
+    array([1., 2., 3.])
+    """
+    values = as_numbers(matrix, "matrix")
+    if values.ndim != 2 or values.shape[0] != values.shape[1]:
+        raise InputError(f"matrix must have a row and a column for each person, not shape {values.shape}.")
+    return values[np.triu_indices(len(values), 1)]
+
+
 def simple_features(signals: ArrayLike) -> pd.DataFrame:
     """Return Table 1's measures, a row for each person: power (the mean square), entropy and mean.
 

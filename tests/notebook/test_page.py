@@ -1,10 +1,12 @@
+import base64
 import csv
 import io
 
 import matplotlib.pyplot as plt
+import numpy as np
 import pandas as pd
 import pytest
-from PIL import Image
+from PIL import Image, ImageSequence
 
 from tdalib.files import write_csv
 from tdalib.notebook import page as module
@@ -44,3 +46,18 @@ def test_simulated_data_is_labelled_in_the_banner_and_the_figure(shown, simulate
     assert ["simulated" in output["text/plain"].lower() for output in shown] == [simulated] * 2
     is_blank = len(Image.open(io.BytesIO(shown[1]["image/png"])).getcolors()) == 1
     assert is_blank != simulated
+
+
+def test_an_animation_has_every_frame_in_both_formats_and_the_still_for_other_viewers(shown):
+    page, (figure, ax) = module.Page("some data", simulated=False, full=False), plt.subplots(figsize=(2, 2))
+    page.animation(figure, ax.set_facecolor, ["red", "lime", "blue"], "Colours.", still="yellow", seconds=3)
+
+    def middles(content):
+        picture = Image.open(io.BytesIO(content))
+        return [frame.convert("RGB").getpixel((100, 80)) for frame in ImageSequence.Iterator(picture)]
+
+    moving = [(255, 0, 0), (0, 255, 0), (0, 0, 255)]
+    np.testing.assert_allclose(middles(base64.b64decode(shown[0]["image/gif"])), moving, atol=8)
+    np.testing.assert_allclose(middles(shown[0]["image/png"]), [(255, 255, 0), *moving], atol=8)
+    with pytest.raises(ValueError, match="steps is empty"):
+        page.animation(figure, ax.set_facecolor, [], "Nothing.", still="red")
