@@ -58,6 +58,7 @@ class LDA(LinearDiscriminantAnalysis):
     """Linear discriminant analysis that falls back on the class rates when no column varies within a class."""
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> "LDA":
+        """Fit to the rows of X, whose classes are y."""
         values, classes = np.asarray(X), np.asarray(y)
         if any(np.ptp(values[classes == label], axis=0).any() for label in np.unique(classes)):
             return super().fit(X, y)
