@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from tdalib.io.signal_files import read_signal
     from tdalib.signals.delay import delay_by_autocorrelation, delay_by_mutual_information
     from tdalib.signals.dimension import dimension_by_false_neighbours
+    from tdalib.signals.downsampling import downsample
     from tdalib.signals.embedding import delay_embedding
     from tdalib.signals.gaps import fill_gaps
     from tdalib.signals.landmarks import landmarks

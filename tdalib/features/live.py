@@ -2,9 +2,10 @@
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import NDArray
 
-from tdalib.errors import as_numbers, as_series
+from tdalib._time_index import clock_seconds
+from tdalib.errors import InputError, SeriesLike, as_numbers, as_series, check_timing, positive, warn
 from tdalib.features.subwindows import checked_settings, feature_names
 from tdalib.signals.windows import samples
 from tdalib.topology.rolling import rolling_mean_std
@@ -21,9 +22,12 @@ class LiveFeatures:
     [0, 1, 10]
     """
 
+    _times: pd.Index | None = None  # the latest, if chunks come with a time index
+
     def __init__(self, *, fs: float, window_s: float = 60, subwindow_s: float = 4, shift_s: float = 2) -> None:
         self._dims, self._width = checked_settings(fs=fs, window_s=window_s, subwindow_s=subwindow_s, shift_s=shift_s)
-        self.fs, self.window_s, self.subwindow_s, self.shift_s = map(float, (fs, window_s, subwindow_s, shift_s))
+        self.fs, self.window_s = positive(fs, "fs"), positive(window_s, "window_s")
+        self.subwindow_s, self.shift_s = positive(subwindow_s, "subwindow_s"), positive(shift_s, "shift_s")
         self._columns = pd.Index(feature_names())
         self._samples = np.empty(0)  # the latest, from the start of the next subwindow
         self._summaries = np.empty((0, len(self._columns) // 2))  # the latest, from the start of the next window
@@ -36,13 +40,40 @@ class LiveFeatures:
             starts.append(start)
         return starts
 
-    def push(self, chunk: ArrayLike) -> pd.DataFrame:
+    def _follow_clock(self, index: pd.Index) -> None:
+        """Warn if a chunk's times do not carry on evenly from those of the last."""
+        last, self._times = self._times, index[-1:]
+        if last is None or last.dtype != index.dtype:
+            return
+        seconds = clock_seconds(last.append(index[:1]))
+        if seconds is not None and not -1e-9 <= seconds[1] <= 1.5 / self.fs:
+            warn(
+                f"chunk starts {seconds[1]:g} s after the last sample, at {index[0]}, and the two are treated as "
+                "neighbours. After a gap, start a new LiveFeatures."
+            )
+
+    def _values(self, chunk: SeriesLike) -> NDArray[np.float64]:
+        values = np.atleast_1d(as_numbers(chunk, "chunk"))
+        if not values.size:
+            return np.empty(0)
+        if values.size > len(values) == 1:  # a stream gives one moment of all its channels in this shape
+            raise InputError(
+                f"chunk has shape {values.shape}. If that is one sample of several channels, pass chunk[:, 0]; "
+                "if it is one channel, pass chunk[0]."
+            )
+        values = as_series(values, "chunk")
+        check_timing(chunk, "chunk", fs=self.fs)
+        if isinstance(chunk, pd.Series | pd.DataFrame):
+            self._follow_clock(chunk.index)
+        return values
+
+    def push(self, chunk: SeriesLike) -> pd.DataFrame:
         """Take the next samples, and return the windows that they complete, often none.
 
         A chunk with a missing value is refused whole, and changes nothing. After a gap, start a new object.
         """
-        values = np.atleast_1d(as_numbers(chunk, "chunk"))
-        held = np.r_[self._samples, as_series(values, "chunk")] if values.size else self._samples
+        values = self._values(chunk)
+        held = np.r_[self._samples, values]
         seen, summaries = self._seen + values.size, self._summaries
         offset = seen - len(held)
 

@@ -21,7 +21,8 @@ def peak_positions(x: ArrayLike, *, fs: float, kind: str) -> NDArray[np.intp]:
     NeuroKit2's detectors are the better choice for real ones.
     """
     smoothing_s, background_s, apart_s = _SHAPES[one_of(kind, "kind", _SHAPES)]
-    values = as_series(x, fs=positive(fs, "fs"))
+    fs = positive(fs, "fs")
+    values = as_series(x, fs=fs)
     smooth = gaussian_filter1d(values, smoothing_s * fs) - gaussian_filter1d(values, background_s * fs)
     peaks, found = find_peaks(smooth, distance=max(1, samples(apart_s, fs)), prominence=0)
     return peaks[found["prominences"] >= np.quantile(found["prominences"], 0.75) / 3] if len(peaks) else peaks
@@ -32,7 +33,8 @@ def peak_features(x: ArrayLike, *, fs: float, kind: str, window_s: float = 60, s
 
     A window with fewer than three peaks gets zeros.
     """
-    values = as_series(x)
+    fs, window_s, shift_s = positive(fs, "fs"), positive(window_s, "window_s"), positive(shift_s, "shift_s")
+    values = as_series(x, fs=fs)
     peaks, rows = peak_positions(values, fs=fs, kind=kind), []
     for start in window_starts(len(values), fs=fs, window_s=window_s, shift_s=shift_s):
         end = start + samples(window_s, fs)
@@ -43,7 +45,7 @@ def peak_features(x: ArrayLike, *, fs: float, kind: str, window_s: float = 60, s
         intervals = np.diff(inside) / fs
         height = np.median(values[inside]) - np.median(values[start:end])
         rows.append((60 / intervals.mean(), (60 / intervals).std(ddof=1), height))
-    index = pd.Index(np.arange(len(rows)) * float(shift_s), name="start_s")
+    index = pd.Index(np.arange(len(rows)) * shift_s, name="start_s")
     return pd.DataFrame(rows, index=index, columns=["rate", "deviation", "height"])
 
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from tdalib.errors import InputError, as_series, one_of, positive
+from tdalib.errors import InputError, SeriesLike, as_series, one_of, positive
 from tdalib.signals.embedding import delay_embedding
 from tdalib.signals.windows import samples, steps_within, window_starts
 from tdalib.topology.levelsets import sublevel
@@ -65,16 +65,18 @@ def embedding_dimensions(*, fs: float, subwindow_s: float = 4) -> dict[str, int]
             f"of the largest embedding takes {max(dims.values())} (2 s). Use a longer subwindow; the thesis's is 4 s."
         )
     if (points := length - min(dims.values()) + 1) > KERNEL_POINTS:
+        lower = 100 if 100 * subwindow_s <= KERNEL_POINTS else KERNEL_POINTS / subwindow_s  # the thesis's highest rate
         raise InputError(
             f"A subwindow of {subwindow_s:g} s at {fs:g} Hz makes clouds of {points:,} points, and the limit is "
-            f"{KERNEL_POINTS:,}. Resample to a lower rate (the thesis uses 100 Hz at most), or shorten subwindow_s."
+            f"{KERNEL_POINTS:,}. Resample with downsample(x, fs={fs:g}, to={lower:.3g}), or shorten subwindow_s."
         )
     return dims
 
 
-def subwindow_diagrams(x: ArrayLike, *, fs: float) -> dict[str, NDArray[np.float64]]:
+def subwindow_diagrams(x: SeriesLike, *, fs: float) -> dict[str, NDArray[np.float64]]:
     """Return the ten diagrams of one subwindow, by name. Upper level sets are the sublevel sets of -x."""
-    values = as_series(x, fs=positive(fs, "fs"))
+    fs = positive(fs, "fs")
+    values = as_series(x, fs=fs)
     diagrams = {"upper": sublevel(-values), "lower": sublevel(values)}
     for name, dim in embedding_dimensions(fs=fs, subwindow_s=len(values) / fs).items():
         diagrams[f"{name}_h0"], diagrams[f"{name}_h1"] = rips(delay_embedding(values, dim=dim))
@@ -82,7 +84,8 @@ def subwindow_diagrams(x: ArrayLike, *, fs: float) -> dict[str, NDArray[np.float
 
 
 def _subwindows_per_window(window_s: float, subwindow_s: float, shift_s: float) -> int:
-    width = steps_within(positive(window_s, "window_s") - subwindow_s, shift_s)
+    window_s, subwindow_s = positive(window_s, "window_s"), positive(subwindow_s, "subwindow_s")
+    width = steps_within(window_s - subwindow_s, shift_s)
     if width < 2:
         raise InputError(
             f"window_s={window_s:g} holds fewer than the two subwindows that a deviation needs. "
@@ -92,9 +95,10 @@ def _subwindows_per_window(window_s: float, subwindow_s: float, shift_s: float) 
 
 
 def _checked_shift(shift_s: float, fs: float) -> float:
-    if positive(shift_s, "shift_s") * fs < 1 - 1e-9:
+    shift_s, fs = positive(shift_s, "shift_s"), positive(fs, "fs")
+    if shift_s * fs < 1 - 1e-9:
         raise InputError(f"shift_s={shift_s:g} is less than one sample. At {fs:g} Hz, use at least {1 / fs:g} s.")
-    return float(shift_s)
+    return shift_s
 
 
 def checked_settings(
@@ -139,6 +143,7 @@ class Subwindows:
 
     def count_windows(self, window_s: float = 60) -> int:
         """Return the number of rows of windows(), without computing them."""
+        window_s = positive(window_s, "window_s")
         width = _subwindows_per_window(window_s, self.subwindow_s, self.shift_s)
         require_length(self.n_samples, self.fs, "window_s", window_s)
         if len(self.summaries) < width:  # rounding can leave the last subwindow one sample short
@@ -152,10 +157,10 @@ class Subwindows:
         return [part[:count] for part in rolling_mean_std(self.summaries.to_numpy(), width=width)]
 
 
-def describe_subwindows(x: ArrayLike, *, fs: float, subwindow_s: float = 4, shift_s: float = 2) -> Subwindows:
+def describe_subwindows(x: SeriesLike, *, fs: float, subwindow_s: float = 4, shift_s: float = 2) -> Subwindows:
     """Compute the persistence of every subwindow, on every core. Call .windows(window_s) on the result."""
     dims = embedding_dimensions(fs=fs, subwindow_s=subwindow_s)
-    fs, subwindow_s, shift_s = float(fs), float(subwindow_s), _checked_shift(shift_s, fs)
+    fs, subwindow_s, shift_s = positive(fs, "fs"), positive(subwindow_s, "subwindow_s"), _checked_shift(shift_s, fs)
     values = as_series(x, fs=fs)
     require_length(len(values), fs, "subwindow_s", subwindow_s)
     starts = window_starts(len(values), fs=fs, window_s=subwindow_s, shift_s=shift_s)
@@ -165,7 +170,7 @@ def describe_subwindows(x: ArrayLike, *, fs: float, subwindow_s: float = 4, shif
 
 
 def subwindow_features(
-    x: ArrayLike, *, fs: float, window_s: float = 60, subwindow_s: float = 4, shift_s: float = 2
+    x: SeriesLike, *, fs: float, window_s: float = 60, subwindow_s: float = 4, shift_s: float = 2
 ) -> pd.DataFrame:
     """Return 140 topological features for each window of a signal, indexed by the window's start in seconds.
 
@@ -178,6 +183,7 @@ def subwindow_features(
     ((11, 140), 'upper_wasserstein_mean')
     """
     checked_settings(fs=fs, window_s=window_s, subwindow_s=subwindow_s, shift_s=shift_s)  # before the slow step
+    fs, window_s = positive(fs, "fs"), positive(window_s, "window_s")
     values = as_series(x, fs=fs)
     require_length(len(values), fs, "window_s", window_s)
     return describe_subwindows(values, fs=fs, subwindow_s=subwindow_s, shift_s=shift_s).windows(window_s)

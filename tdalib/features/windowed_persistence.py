@@ -5,14 +5,15 @@ cover the same moment are compared. The distance between two people is the mean 
 """
 
 import itertools
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from tdalib.errors import InputError, as_numbers, as_series, one_of, whole
+from tdalib._time_index import RATE_TOLERANCE, clock_seconds, index_fault, rows_are_times
+from tdalib.errors import InputError, as_numbers, as_samples, as_series, one_of, warn, whole
 from tdalib.signals.recording import Signal
 from tdalib.topology import minmax
 from tdalib.topology.diagram_set import DiagramSet
@@ -26,23 +27,52 @@ GAPS = ("error", "skip")
 _PAIRS_PER_CALL = 2**15  # of windows: enough to hide the cost of a call, few enough to stay in the processor's cache
 
 
-def _as_rows(signals: Any, length: int | None, gaps: str) -> Floats:
-    """Return the signals as one array, shape (people, samples), having applied the rules for lengths and gaps."""
-    if isinstance(signals, str | bytes | dict) or not isinstance(signals, Iterable):
-        raise InputError("signals must be a list of series, or an array with one row for each person.")
-    items = list(np.asanyarray(signals) if hasattr(signals, "__array__") else signals)
-    if not items:
-        raise InputError("signals is empty. Pass one series for each person.")
+def _check_rates(items: list[Any]) -> None:
     rates = [item.fs for item in items if isinstance(item, Signal)]
     if rates and not np.allclose(rates, rates[0], rtol=1e-6, atol=0):
         raise InputError(f"The signals' rates differ, from {min(rates):g} to {max(rates):g} Hz. Resample them to one.")
-    rows = [
-        as_numbers(item.values if isinstance(item, Signal) else item, f"signals[{k}]") for k, item in enumerate(items)
+    clocks = [clock_seconds(getattr(item, "index", None)) for item in items]
+    even = [
+        times for item, times in zip(items, clocks, strict=True) if times is not None and not index_fault(item.index)
     ]
-    for k, row in enumerate(rows):
-        if row.ndim != 1 and row.shape[1:] != (1,):
-            advice = "Add its axes up with sum_axes()." if row.ndim else "Pass one series for each person."
+    rates += [(len(times) - 1) / times[-1] for times in even if times[-1] > 0]
+    if rates and max(rates) > min(rates) * (1 + RATE_TOLERANCE):
+        warn(
+            f"The signals' time indexes run at different rates, from {min(rates):.4g} to {max(rates):.4g} Hz, but "
+            "sample k of each is taken to be the same moment. Resample them to one rate."
+        )
+
+
+def _people(signals: Any) -> list[Floats]:
+    """Return each person's series, which may hold NaN."""
+    if isinstance(signals, Mapping):
+        raise InputError("signals must be a list of series, not a mapping. Pass list(signals.values()).")
+    if rows_are_times(signals):
+        raise InputError(
+            "signals has a time index, so its rows seem to be moments, and each would be taken for a person. If it "
+            "has a column for each person, pass signals.T; if its rows are whole recordings, signals.to_numpy()."
+        )
+    if fault := index_fault(getattr(signals, "columns", None)):
+        warn(f"The time index of the columns of signals {fault}")
+    if isinstance(signals, str | bytes) or not isinstance(signals, Iterable):
+        raise InputError("signals must be a list of series, or an array with one row for each person.")
+    if hasattr(signals, "columns"):
+        signals = signals.iloc[:, 0] if signals.shape[1] == 1 else as_numbers(signals, "signals")
+    items = list(np.atleast_1d(signals) if hasattr(signals, "__array__") else signals)
+    if not items:
+        raise InputError("signals is empty. Pass one series for each person.")
+    for k, item in enumerate(items):
+        if (row := as_numbers(item, f"signals[{k}]")).size not in row.shape:
+            advice = "Pass one channel of each person." if row.ndim else "Pass one series for each person."
+            advice = "Add its axes up with sum_axes()." if row.ndim == 2 and row.shape[1] <= 3 else advice
             raise InputError(f"signals[{k}] must be one series, but has shape {row.shape}. {advice}")
+    _check_rates(items)
+    return [as_samples(item, f"signals[{k}]") for k, item in enumerate(items)]
+
+
+def _as_rows(signals: Any, length: int | None, gaps: str) -> Floats:
+    """Return the signals as one array, shape (people, samples), having applied the rules for lengths and gaps."""
+    rows, length = _people(signals), None if length is None else whole(length, "length")
     lengths = np.array([len(row) for row in rows])
     shortest = f"signals[{lengths.argmin()}] has {lengths.min()} samples"
     if length is None and lengths.min() != lengths.max():
@@ -50,9 +80,9 @@ def _as_rows(signals: Any, length: int | None, gaps: str) -> Floats:
             f"The signals differ in length: {shortest} and signals[{lengths.argmax()}] has {lengths.max()}. "
             f"Pass length={lengths.min()} to compare their beginnings, or crop them yourself."
         )
-    if length is not None and whole(length, "length") > lengths.min():
+    if length is not None and length > lengths.min():
         raise InputError(f"{shortest}, fewer than length={length}. Leave it out, or lower the length.")
-    stacked = np.array([row[:length].reshape(-1) for row in rows])
+    stacked = np.array([row[:length] for row in rows])
     for k, row in enumerate(stacked):
         missing = np.isnan(row)
         if gaps == "error" and missing.any():
@@ -74,14 +104,12 @@ def window_bounds(x: ArrayLike, *, window: int = 20, extrema: int | None = None)
     >>> window_bounds(np.zeros(50)), window_bounds([0, 5, 0, 0, 0, 0, 7, 1, 8, 2], extrema=2)
     (array([ 0, 20, 40]), array([ 0,  2,  7,  9, 10]))
     """
-    values, window = as_numbers(x), whole(window, "window", least=2)
-    if values.ndim != 1:
-        raise InputError(f"x must be one series, but has shape {values.shape}. Pass one person at a time.")
+    values, window = as_samples(x), whole(window, "window", least=2)
     if extrema is None:
         if window > len(values):
             raise InputError(f"window={window} is longer than the signals, of {len(values)} samples. Shorten it.")
         return np.arange(0, len(values) + 1, window, dtype=np.int64)
-    if whole(extrema, "extrema", least=2) % 2:
+    if (extrema := whole(extrema, "extrema", least=2)) % 2:
         raise InputError(f"extrema must be even, since each minimum is paired with a maximum. Try {extrema + 1}.")
     changes = np.concatenate([[0], np.flatnonzero(np.diff(np.isnan(values))) + 1, [len(values)]])
     bounds, pairs = [changes], extrema // 2

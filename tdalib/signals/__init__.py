@@ -14,6 +14,7 @@ if TYPE_CHECKING:
         mutual_information,
     )
     from tdalib.signals.dimension import dimension_by_false_neighbours, false_neighbours
+    from tdalib.signals.downsampling import downsample
     from tdalib.signals.embedding import delay_embedding
     from tdalib.signals.embedding_choice import EmbeddingChoice, choose_embedding
     from tdalib.signals.gaps import fill_gaps, runs

@@ -31,6 +31,8 @@ def non_wear(counts: ArrayLike, *, minutes: int = 60) -> NDArray[np.bool_]:
     array([ True,  True,  True, False, False, False])
     """
     zero, minutes = np.atleast_1d(as_numbers(counts, "counts") == 0), whole(minutes, "minutes")
+    if zero.ndim == 2 and zero.shape[1] == 1:  # a single column is one series
+        return non_wear(~zero.T, minutes=minutes).T
     off = np.zeros(zero.shape, dtype=np.bool_)
     for row in np.ndindex(zero.shape[:-1]):
         runs = np.flatnonzero(np.diff(zero[row], prepend=False, append=False)).reshape(-1, 2)

@@ -3,16 +3,16 @@
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from tdalib.errors import InputError, as_series, one_of, whole
+from tdalib.errors import InputError, SeriesLike, as_series, number, one_of, whole
 
 Floats = NDArray[np.float64]
 
 _PAIRS = 20_000  # more pairs than this no longer change a histogram of a few hundred cells
 
 
-def _varying(x: ArrayLike) -> Floats:
+def _varying(x: SeriesLike) -> Floats:
     values = as_series(x)
     if len(values) < 4:
         raise InputError(f"x has {len(values)} samples, and choosing a delay needs at least 4. Pass a longer series.")
@@ -25,7 +25,7 @@ def _longest(n: int, max_delay: int | None, default: int) -> int:
     return min(default if max_delay is None else whole(max_delay, "max_delay"), n // 2)
 
 
-def autocorrelation(x: ArrayLike, *, max_delay: int | None = None) -> Floats:
+def autocorrelation(x: SeriesLike, *, max_delay: int | None = None) -> Floats:
     """Return the autocorrelation at delays 0 to max_delay, which is at most half the length.
 
     >>> autocorrelation([1, -1, 1, -1]).round(2)
@@ -37,7 +37,7 @@ def autocorrelation(x: ArrayLike, *, max_delay: int | None = None) -> Floats:
     return sums[: _longest(len(values), max_delay, len(values)) + 1] / sums[0]
 
 
-def delay_by_autocorrelation(x: ArrayLike, *, level: float = 0.0, max_delay: int | None = None) -> int:
+def delay_by_autocorrelation(x: SeriesLike, *, level: float = 0.0, max_delay: int | None = None) -> int:
     """Return the delay, in samples, nearest to where the autocorrelation first falls to `level`.
 
     For a tone that is a quarter of its period, which makes its embedding a circle. Another usual level is 1 / e. If the
@@ -46,7 +46,7 @@ def delay_by_autocorrelation(x: ArrayLike, *, level: float = 0.0, max_delay: int
     >>> delay_by_autocorrelation(np.sin(2 * np.pi * np.arange(400) / 40))
     10
     """
-    if not -1 < level < 1:
+    if not -1 < (level := number(level, "level")) < 1:
         raise InputError(f"level must lie between -1 and 1, not {level!r}.")
     excess = autocorrelation(x, max_delay=max_delay) - level
     if excess.min() > 0:
@@ -55,7 +55,9 @@ def delay_by_autocorrelation(x: ArrayLike, *, level: float = 0.0, max_delay: int
     return max(1, first - int(excess[first - 1] < -excess[first]))
 
 
-def mutual_information(x: ArrayLike, *, max_delay: int | None = None, bins: int | None = None, step: int = 1) -> Floats:
+def mutual_information(
+    x: SeriesLike, *, max_delay: int | None = None, bins: int | None = None, step: int = 1
+) -> Floats:
     """Return what a sample tells about a later one, in nats, at delays 0 to max_delay, `step` apart.
 
     Each sample is shared between its two nearest bins, which keeps the curve smooth where a plain histogram makes it
@@ -63,8 +65,8 @@ def mutual_information(x: ArrayLike, *, max_delay: int | None = None, bins: int 
     at least 20. The outer 0.5% of values on each side count as the end bins, so that a spike does not empty the rest.
     """
     values = _varying(x)
-    n = len(values)
-    longest = _longest(n, max_delay, 0 if max_delay else max(20, 3 * delay_by_autocorrelation(values)))
+    n, step = len(values), whole(step, "step")
+    longest = _longest(n, max_delay, 0 if max_delay is not None else max(20, 3 * delay_by_autocorrelation(values)))
     count = int(np.clip(np.sqrt(n / 10), 4, 16)) if bins is None else whole(bins, "bins", least=2)
     low, high = np.quantile(values, [0.005, 0.995])
     position = ((values - low) / (high - low) if high > low else values).clip(0, 1) * (count - 1)
@@ -75,7 +77,7 @@ def mutual_information(x: ArrayLike, *, max_delay: int | None = None, bins: int 
         starts = np.sort(np.random.default_rng(0).choice(len(starts), _PAIRS, replace=False))
     row, row_shares = lower[starts] * count, shares[:, starts]
 
-    information = np.empty(longest // whole(step, "step") + 1)
+    information = np.empty(longest // step + 1)
     for at, delay in enumerate(range(0, longest + 1, step)):
         cell, later = row + lower[starts + delay], shares[:, starts + delay]
         joint = np.zeros(count**2)
@@ -87,7 +89,7 @@ def mutual_information(x: ArrayLike, *, max_delay: int | None = None, bins: int 
     return information
 
 
-def delay_by_mutual_information(x: ArrayLike, *, max_delay: int | None = None, bins: int | None = None) -> int:
+def delay_by_mutual_information(x: SeriesLike, *, max_delay: int | None = None, bins: int | None = None) -> int:
     """Return the delay, in samples, of the first minimum of the mutual information (Fraser and Swinney 1986).
 
     A dip counts if nothing is lower up to half as far again. The search also ends where less than 1% of the information

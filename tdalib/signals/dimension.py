@@ -5,9 +5,9 @@ are a bridge apart. One more coordinate pulls such false neighbours apart, and l
 """
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from tdalib.errors import InputError, as_series, positive, whole
+from tdalib.errors import InputError, SeriesLike, as_series, positive, whole
 
 _POINTS = 4000  # of a longer series, this many are drawn
 _LEAST_POINTS, _USUAL_DIMS = 20, 8
@@ -18,7 +18,9 @@ def _dimensions_that_fit(length: int, delay: int) -> int:
     return _USUAL_DIMS if most >= _USUAL_DIMS else max(2, min(most, length // (2 * delay)))
 
 
-def false_neighbours(x: ArrayLike, *, delay: int, max_dim: int | None = None, ratio: float = 10) -> NDArray[np.float64]:
+def false_neighbours(
+    x: SeriesLike, *, delay: int, max_dim: int | None = None, ratio: float = 10
+) -> NDArray[np.float64]:
     """Return the share of false nearest neighbours in 1 to max_dim dimensions, shape (max_dim,).
 
     A neighbour is false if the next coordinate sets it `ratio` times as far apart as it was, or leaves it more than two
@@ -55,7 +57,7 @@ def false_neighbours(x: ArrayLike, *, delay: int, max_dim: int | None = None, ra
 
 
 def dimension_by_false_neighbours(
-    x: ArrayLike, *, delay: int, max_dim: int | None = None, tolerance: float = 0.02
+    x: SeriesLike, *, delay: int, max_dim: int | None = None, tolerance: float = 0.02
 ) -> int:
     """Return the lowest dimension whose share of false neighbours is within `tolerance` of the least up to max_dim.
 

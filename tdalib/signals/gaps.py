@@ -1,9 +1,9 @@
 """Missing samples: finding them, and bridging the short runs."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from tdalib.errors import InputError, as_numbers, whole
+from tdalib.errors import SeriesLike, as_samples, whole
 
 
 def runs(mask: NDArray[np.bool_]) -> NDArray[np.intp]:
@@ -15,7 +15,7 @@ def runs(mask: NDArray[np.bool_]) -> NDArray[np.intp]:
     return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
 
 
-def fill_gaps(x: ArrayLike, *, longest: int) -> NDArray[np.float64]:
+def fill_gaps(x: SeriesLike, *, longest: int) -> NDArray[np.float64]:
     """Return a copy of x with each run of at most `longest` NaNs bridged by a straight line.
 
     Longer runs stay, and so do those at either end, which have only one side.
@@ -23,9 +23,7 @@ def fill_gaps(x: ArrayLike, *, longest: int) -> NDArray[np.float64]:
     >>> fill_gaps([1, np.nan, 3, np.nan, np.nan, 0], longest=1)
     array([ 1.,  2.,  3., nan, nan,  0.])
     """
-    values = as_numbers(x).copy()
-    if values.ndim != 1:
-        raise InputError(f"x must be one-dimensional, but has shape {values.shape}. Pass one channel at a time.")
+    values = as_samples(x).copy()
     missing = np.isnan(values)
     starts, ends = runs(missing).T
     short = (ends - starts <= whole(longest, "longest", least=0)) & (starts > 0) & (ends < len(values))

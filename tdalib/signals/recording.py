@@ -17,7 +17,7 @@ class Signal:
 
     @property
     def duration_s(self) -> float:
-        return len(self.values) / self.fs
+        return len(self.values) / float(self.fs)
 
     @property
     def times(self) -> NDArray[np.float64]:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.spatial import KDTree
 
-from tdalib.errors import InputError, as_series, positive, whole
+from tdalib.errors import InputError, as_series, number, positive, whole
 from tdalib.signals.windows import samples
 
 Floats = NDArray[np.float64]
@@ -25,7 +25,8 @@ def piecewise_sinusoid(
     if not len(lengths) == len(pitches) == len(heights) or lengths.min() <= 0:
         raise InputError("Give each piece one duration above zero, one frequency and one amplitude.")
     ends = np.append(0, lengths.cumsum())
-    t = np.arange(samples(ends[-1], positive(fs, "fs"))) / fs
+    fs, phase = positive(fs, "fs"), number(phase, "phase")
+    t = np.arange(samples(ends[-1], fs)) / fs
     cycles = np.interp(t, ends, np.append(0, (lengths * pitches).cumsum()))
     return heights[np.searchsorted(ends, t + 1e-6 / fs) - 1] * np.sin(2 * np.pi * cycles + phase)
 
@@ -63,7 +64,8 @@ def fit_tones(x: ArrayLike, *, fs: float, tolerance: float = 0.05, min_cycles: i
     The paper gives no rule for where a frequency ends. Here it ends when a half period differs from the piece's mean by
     more than `tolerance`, but not before min_cycles: with pieces of any length the model would fit noise as well.
     """
-    values = as_series(x, fs=positive(fs, "fs"))
+    fs = positive(fs, "fs")
+    values = as_series(x, fs=fs)
     wave, t = values - values.mean(), np.arange(len(values)) / fs
     before = np.flatnonzero((wave[:-1] < 0) != (wave[1:] < 0))
     crests = 1 + np.flatnonzero((wave[1:-1] > wave[:-2]) & (wave[1:-1] >= wave[2:]) & (wave[1:-1] > 0))
@@ -91,6 +93,7 @@ def fit_distance(x: ArrayLike, *, fs: float) -> float:
 
     The sound is stretched from -1 to 1 and time is in seconds, so a point may find its partner many cycles away.
     """
-    values = unit_range(x)
+    fs = positive(fs, "fs")
+    values = unit_range(as_series(x, fs=fs))
     model, t = fit_tones(values, fs=fs).model, np.arange(len(values)) / fs
     return 50 * hausdorff_distance(np.column_stack([t, values]), np.column_stack([t, model]))

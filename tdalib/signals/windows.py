@@ -5,6 +5,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from tdalib.errors import positive, whole
+
 _SLACK = 1e-9  # 0.1 * 25 and the like fall just short of their exact value
 
 
@@ -14,12 +16,12 @@ def samples(seconds: float, fs: float) -> int:
     >>> samples(4, 15.5), samples(0.5, 25)
     (62, 13)
     """
-    return math.floor(seconds * fs + 0.5 + _SLACK)
+    return math.floor(float(seconds) * float(fs) + 0.5 + _SLACK)
 
 
 def steps_within(seconds: float, shift_s: float) -> int:
     """Return how many of 0, shift_s, 2 * shift_s, ... are at most `seconds`."""
-    return max(0, math.floor(seconds / shift_s + _SLACK) + 1)
+    return max(0, math.floor(float(seconds) / float(shift_s) + _SLACK) + 1)
 
 
 def window_starts(n: int, *, fs: float, window_s: float, shift_s: float) -> NDArray[np.int64]:
@@ -30,6 +32,8 @@ def window_starts(n: int, *, fs: float, window_s: float, shift_s: float) -> NDAr
     >>> window_starts(70, fs=15.5, window_s=2, shift_s=1)
     array([ 0, 16, 31])
     """
+    n, fs = whole(n, "n", least=0), positive(fs, "fs")
+    window_s, shift_s = positive(window_s, "window_s"), positive(shift_s, "shift_s")
     times = np.arange(steps_within(n / fs, shift_s)) * shift_s
     starts = np.floor(times * fs + 0.5 + _SLACK).astype(np.int64)
     return starts[starts + samples(window_s, fs) <= n]

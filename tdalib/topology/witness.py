@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tdalib.errors import InputError, as_numbers, positive, require_finite, whole
+from tdalib.topology.diagram_set import checked_diagram
 from tdalib.topology.jit import kernel
 from tdalib.topology.rips import rips
 
@@ -51,7 +52,7 @@ def witness_scales(cloud: ArrayLike, chosen: ArrayLike, *, nu: int = 1) -> Float
         )
     if len(rows) > MAX_LANDMARKS:
         raise InputError(f"There are {len(rows):,} landmarks, and the limit is {MAX_LANDMARKS:,}. Choose fewer.")
-    if whole(nu, "nu", least=0) > min(2, len(rows)):
+    if (nu := whole(nu, "nu", least=0)) > min(2, len(rows)):
         raise InputError(f"nu must be 0, 1 or 2, and at most the number of landmarks, not {nu}.")
     scales = np.triu(np.full((len(rows), len(rows)), np.inf), 1)
     for first in range(0, len(points), _WITNESSES):
@@ -77,9 +78,10 @@ def betti_numbers(diagrams: Sequence[Floats], *, min_lifetime: float) -> tuple[i
     (4, 1)
     """
     least = positive(min_lifetime, "min_lifetime")
-    return tuple(int((diagram[:, 1] - diagram[:, 0] >= least).sum()) for diagram in diagrams)
+    return tuple(int((diagram[:, 1] - diagram[:, 0] >= least).sum()) for diagram in map(checked_diagram, diagrams))
 
 
 def longest_lifetimes(diagram: Floats, count: int = 1) -> Floats:
     """Return the `count` longest lifetimes of a diagram, longest first, with zeros where it has fewer bars."""
+    diagram, count = checked_diagram(diagram), whole(count, "count", least=0)
     return np.sort(np.append(diagram[:, 1] - diagram[:, 0], np.zeros(count)))[::-1][:count]
