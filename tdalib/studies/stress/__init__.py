@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from tdalib.studies.stress.extra_features import BLOCKS, feature_blocks
     from tdalib.studies.stress.model import StressModel
     from tdalib.studies.stress.predictions import HeldOut
+    from tdalib.studies.stress.recordings import Recordings, hands_as_wrists, load_recordings
     from tdalib.studies.stress.rivals import (
         clock_table,
         comes_first,
@@ -38,5 +39,6 @@ if TYPE_CHECKING:
         select,
         window_table,
     )
+    from tdalib.studies.stress.wording import auc_table, auc_text, standing
 else:
     __getattr__, __dir__, __all__ = lazy_exports(__name__)
