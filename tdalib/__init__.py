@@ -22,7 +22,7 @@ if TYPE_CHECKING:
         SubwindowFeatures,
     )
     from tdalib.features.windowed_persistence import windowed_distances
-    from tdalib.io.signal_files import read_signal
+    from tdalib.io.signal_files import list_channels, read_signal
     from tdalib.signals.delay import delay_by_autocorrelation, delay_by_mutual_information
     from tdalib.signals.dimension import dimension_by_false_neighbours
     from tdalib.signals.downsampling import downsample

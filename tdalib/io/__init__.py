@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from tdalib.io.cohorts import first_minute, load_cohort, read_counts
     from tdalib.io.manifest import Study, check_manifest, load_study, read_manifest
     from tdalib.io.segments import read_segments
-    from tdalib.io.signal_files import read_channel, read_signal
+    from tdalib.io.signal_files import list_channels, read_channel, read_signal
     from tdalib.io.sound_labels import musical, read_labels
     from tdalib.io.tables import read_table
 else:

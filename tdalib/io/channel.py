@@ -16,8 +16,12 @@ class Channel(Signal):
     notes: tuple[str, ...] = ()
 
 
+class MissingRate(InputError):
+    """The file is sound, but only the caller can know its rate."""
+
+
 def ask_for_rate(file: str, why: str) -> InputError:
-    return InputError(f"{file} {why}. Pass fs=, in Hz; for a series of events, such as strides or beats, pass fs=1.")
+    return MissingRate(f"{file} {why}. Pass fs=, in Hz; for a series of events, such as strides or beats, pass fs=1.")
 
 
 def agreed_rate(found: float, given: float | None, file: str, *, error: float = 0.0) -> float:

@@ -5,41 +5,21 @@ import difflib
 import os
 import warnings
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from tdalib.errors import InputError, SignalWarning, positive
-from tdalib.io import binary_signals
 from tdalib.io._table.column_names import Column
 from tdalib.io._table.even_sampling import count
-from tdalib.io._table.sheets import open_sheets, reading
+from tdalib.io._table.sheets import reading
 from tdalib.io.channel import Channel
-from tdalib.io.devices import e4
-from tdalib.io.table_signals import read_table_signal
+from tdalib.io.formats import open_source
+from tdalib.io.source import Entry
 from tdalib.signals.gaps import runs
 
-_BY_ENDING = {
-    ".hea": binary_signals.read_wfdb,
-    ".npy": binary_signals.read_npy,
-    ".zip": e4.read_e4_export,
-    **dict.fromkeys([".edf", ".bdf", ".rec"], binary_signals.read_edf),
-    **dict.fromkeys([".wav", ".wave", ".flac", ".ogg", ".aif", ".aiff", ".mp3"], binary_signals.read_sound),
-}
-_NOT_READ = (
-    ".mat",
-    ".npz",
-    ".pkl",
-    ".pickle",
-    ".h5",
-    ".hdf5",
-    ".parquet",
-    ".json",
-    ".xml",
-    ".ods",
-    ".m4a",
-    ".acq",
-    ".fit",
-)
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def find_file(path: Path) -> Path:
@@ -58,28 +38,42 @@ def find_file(path: Path) -> Path:
     )
 
 
-def _read(path: Path, column: Column, fs: float | None) -> Channel:
-    ending = path.suffix.lower()
-    if path.is_dir():
-        return e4.read_e4_export(path, column=column, fs=fs)
-    if ending in _BY_ENDING:
-        return _BY_ENDING[ending](path, column=column, fs=fs)
-    if ending in _NOT_READ:
-        raise InputError(
-            f"{path.name}: tdalib does not read {ending} files. Save it as CSV, .xlsx, .npy, EDF, WFDB, WAV or FLAC."
-        )
-    sheets = open_sheets(path)
-    if len(sheets) == 1 and e4.find_start(sheets[0]) is not None:
-        return e4.read_e4_sheet(sheets[0], column=column, fs=fs)
-    return read_table_signal(sheets, column=column, fs=fs)
+def _named_file(path: str | os.PathLike[str]) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"path must be the name of a file, not a {type(path).__name__}.")
+    return find_file(Path(os.path.expanduser(path)))  # noqa: PTH111 (Path's own raises on a name like ~draft.csv)
+
+
+def list_channels(path: str | os.PathLike[str]) -> "pd.DataFrame":
+    """Return a table of a file's channels, to choose from before read_signal(). It has a row for each:
+
+    column      what to pass as column=
+    unit        as the file states it
+    fs          the rate in Hz; NaN for a series of events, or if the file does not show it
+    samples     how many values read_signal() returns
+    duration_s  samples / fs
+    events      whether there is one value for each event, such as a beat
+    note        what reading has to do, or why the channel cannot be read
+
+    .attrs["format"] names the format. A text file has to be read through for this; most others state it in a header.
+    """
+    import pandas as pd
+
+    file = _named_file(path)
+    source = open_source(file)
+    table = pd.DataFrame(source.entries(), columns=list(Entry._fields), dtype=object)
+    if table.empty:
+        raise InputError(f"{file.name} has no column of numbers that could be a signal.")
+    table = table.astype({"unit": str, "fs": float, "samples": "Int64", "events": bool, "note": str})
+    table.insert(4, "duration_s", table["samples"].astype(float) / table["fs"])
+    table.attrs["format"] = source.kind
+    return table
 
 
 def read_channel(path: str | os.PathLike[str], *, column: Column = None, fs: float | None = None) -> Channel:
     """As read_signal(), without the warning: for callers that report the .notes themselves."""
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"path must be the name of a file, not a {type(path).__name__}.")
-    file = find_file(Path(os.path.expanduser(path)))  # noqa: PTH111 (Path's own raises on a name like ~draft.csv)
-    channel = _read(file, column, None if fs is None else positive(fs, "fs"))
+    file, fs = _named_file(path), None if fs is None else positive(fs, "fs")
+    channel = open_source(file).read(column, fs)
     values, notes = channel.values, list(channel.notes)
     missing = ~np.isfinite(values)
     if missing.all():
@@ -101,9 +95,10 @@ def read_channel(path: str | os.PathLike[str], *, column: Column = None, fs: flo
 def read_signal(path: str | os.PathLike[str], *, column: Column = None, fs: float | None = None) -> Channel:
     """Return one channel of a recording: a Signal with .values, shape (n,), and .fs in Hz, and its .name and .notes.
 
-    Reads CSV, TSV and other text (also gzipped), .xlsx, Empatica E4 (file, folder or zip), WFDB, EDF, WAV, FLAC and
-    .npy. `column` is a name or a 0-based position, and may be left out if the file has one signal. The rate comes from
-    the file or its time column; otherwise pass `fs`. With fs=1 each row is one event, and nothing is resampled.
+    Reads CSV, TSV and other text (also gzipped), .xlsx, Parquet, MATLAB, WFDB, EDF, WAV, FLAC, .npy, and the exports
+    of the devices in docs/files.md. `column` is a name or a 0-based position, and may be left out if the file has one
+    signal; list_channels() shows them. The rate comes from the file or its time column; otherwise pass `fs`. With fs=1
+    each row is one event, and nothing is resampled.
 
     Gaps keep their length, as NaN, which fill_gaps() can bridge. Values at one time are averaged, and uneven samples
     are interpolated to their median step. Each such fault is in .notes, and raises a SignalWarning. The limit is

@@ -1,31 +1,60 @@
 """A signal from one column of delimited text or of a workbook."""
 
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
 from tdalib.errors import InputError
 from tdalib.io._table.column_names import Column, find_column
-from tdalib.io._table.even_sampling import count, evenly_spaced, simplest_rate, undo_clock_change
+from tdalib.io._table.even_sampling import count
 from tdalib.io._table.header import Layout, find_layout
-from tdalib.io._table.numbers import numbers
+from tdalib.io._table.numbers import is_missing, number, numbers
+from tdalib.io._table.rate_rule import by_the_clock
 from tdalib.io._table.rows import Sheet
 from tdalib.io._table.time_column import TimeColumn, is_counter, time_columns
 from tdalib.io.channel import Channel, agreed_rate, ask_for_rate
 from tdalib.io.limits import require_within_limit
+from tdalib.io.source import NO_RATE, Entry, entry_by_reading, key_of
 
 Floats = NDArray[np.float64]
 
 
-def _locate(sheet: Sheet, column: Column) -> tuple[Layout, int, list[int]]:
-    """Return the layout, the signal's position and those of the time columns."""
-    layout = find_layout(sheet)
-    clocks, skip = time_columns(layout), layout.offset
+class Samples(NamedTuple):
+    values: Floats
+    passed_over: int  # lines between the values
+    fault: InputError | None  # of the times
+
+    def note_on_empty_rows(self) -> list[str]:
+        if self.passed_over <= 0 or self.passed_over == len(self.values) - 1:  # the latter: every line end is doubled
+            return []
+        return [
+            f"{count(self.passed_over, 'empty row')} passed over. If one stands for a lost sample, write NaN in it."
+        ]
+
+
+def signal_columns(layout: Layout, clocks: Sequence[int]) -> list[int]:
+    """Return the positions of the columns that could be signals."""
     numeric = [at for at, kind in enumerate(layout.kinds) if kind == "number"]
     signals = [at for at in numeric if at not in clocks and not is_counter(layout, at)]
     if not signals and len(numeric) == 1 and sum(map(bool, layout.names)) <= 1:
-        signals = numeric
-    at = skip + find_column(column, layout.names[skip:], sheet.name, signals=[at - skip for at in signals])
-    return layout, at, [] if at in clocks[:1] else [clock for clock in clocks if clock != at]
+        return numeric
+    # A recording may begin with hours in which nothing was measured.
+    return signals or [at for at, kind in enumerate(layout.kinds) if kind == "missing" and layout.names[at]]
+
+
+def locate(layout: Layout, column: Column) -> tuple[int, list[int]]:
+    """Return the signal's position and those of the time columns."""
+    clocks, skip = time_columns(layout), layout.offset
+    signals = [at - skip for at in signal_columns(layout, clocks)]
+    at = skip + find_column(column, layout.names[skip:], layout.sheet.name, signals=signals)
+    return at, [] if at in clocks[:1] else [clock for clock in clocks if clock != at]
+
+
+def _locate(sheet: Sheet, column: Column) -> tuple[Layout, int, list[int]]:
+    layout = find_layout(sheet)
+    return layout, *locate(layout, column)
 
 
 def _choose_sheet(sheets: list[Sheet], column: Column, notes: list[str]) -> tuple[Layout, int, list[int]]:
@@ -51,83 +80,110 @@ def _choose_sheet(sheets: list[Sheet], column: Column, notes: list[str]) -> tupl
     return found[0]
 
 
-def _read(layout: Layout, at: int, clock: TimeColumn | None, *, needed: bool) -> tuple[Floats, int, InputError | None]:
-    """Return the values, how many lines between them were passed over, and any fault of the times."""
+def read_column(layout: Layout, at: int, clocks: Sequence[TimeColumn], *, needed: bool) -> Samples:
+    """Read a column, and hand each of `clocks` its own. A fault in those is raised only if they are `needed`."""
     parts, mark, fault = [], layout.mark(at), None
     first = last = rows = 0
-    positions = [*(clock.positions if clock else []), at]
+    positions = [*(position for clock in clocks for position in clock.positions), at]
     for lines, (*stamps, cells) in layout.sheet.blocks(layout.first_line, positions, len(layout.names)):
         if not lines:
             continue
         first, last, rows = first or lines[0], lines[-1], rows + len(lines)
         require_within_limit(rows, layout.sheet.name)
         parts.append(numbers(cells, mark, lines=lines, where=layout.where(at)))
-        if clock and not fault:
-            try:
-                clock.add(stamps, lines)
-            except InputError as error:
-                if needed:
-                    raise
-                fault = error
-    return np.concatenate(parts or [np.empty(0)]), last - first + 1 - rows, fault
+        try:
+            for clock in () if fault else clocks:
+                clock.add([stamps.pop(0) for _ in clock.positions], lines)
+        except InputError as error:
+            if needed:
+                raise
+            fault = error
+    return Samples(np.concatenate(parts or [np.empty(0)]), last - first + 1 - rows, fault)
 
 
-def _rate_of_unitless(clock: TimeColumn, step: float, error: float, notes: list[str]) -> float:
-    if step >= 2 or (clock.guessed and step == 1):
-        raise ask_for_rate(
-            clock.where,
-            f'rises by {step:g} a row, which could be seconds or milliseconds. Name it "time_s" or "time_ms", or else',
-        )
-    if step >= 1:
-        notes.append('The times have no unit, and were read as seconds. If they are not, name the column "time_ms".')
-    return simplest_rate(step, error)
+def _opens_with_rate_or_count(layout: Layout, values: Floats, fs: float | None) -> bool:
+    """Whether the first row of a table without times is the rate, or the number of rows after it, in every column."""
+    if len(values) < 10 or values[0] < 2 or values[0] not in (fs, len(values) - 1):
+        return False
+    columns = [cells for kind, cells in zip(layout.kinds, layout.samples, strict=True) if kind == "number"]
+    first, *rest = ({number(cell, ".") for cell in row if cell} for row in zip(*columns, strict=True))
+    if first != {values[0]}:
+        return False
+    if len(columns) > 1 and all(len(row) > 1 for row in rest[:3]):
+        return True
+    return bool((values[1:] % 1 > 0).mean() > 0.5 and values[0] > 2 * np.nanmax(np.abs(values[1:])))
 
 
-def _by_the_clock(clock: TimeColumn, values: Floats, fs: float | None, notes: list[str]) -> tuple[Floats, float]:
-    times, unit = clock.finish()
-    if fs == 1:  # events, unless the clock itself ticks in seconds
-        ticks = np.isclose(np.diff(times) * (unit or 1), 1, rtol=1e-4, atol=0)
-        if len(times) < 2 or ticks.mean() < 0.8 or clock.guessed:
-            return values, fs
-    elif fs and times[0] == times[-1] and np.ptp(times) == 0:
-        return values, fs
-    notes += clock.notes
-    if clock.is_local_clock:
-        undo_clock_change(times, notes)
-    times -= times[0]
-    even, step, error = evenly_spaced(
-        times, values, where=clock.where, notes=notes, resample=not (fs and clock.guessed)
-    )
-    if unit is None:
-        return even, fs or _rate_of_unitless(clock, step, error, notes)
-    found = simplest_rate(step * unit, error)
-    rate = agreed_rate(found, fs, clock.where, error=error)
-    return even, rate if error or even is values else found
+def _is_one_long_row(sheets: list[Sheet]) -> bool:
+    rows = sheets[0].head if len(sheets) == 1 else []
+    return len(rows) == 1 and len(rows[0][1]) > 8 and rows[0][1][0][-1:].isdigit()
+
+
+def _read_long_row(sheet: Sheet, fs: float | None) -> Channel:
+    line, cells = sheet.head[0]
+    if fs is None:
+        raise ask_for_rate(sheet.name, "is one row of values, without times")
+    cells = cells if cells[-1] else cells[:-1]
+    mark = "," if "," in "".join(cells) else "."
+    return Channel(numbers(cells, mark, lines=[line] * len(cells), where=sheet.name), fs)
 
 
 def read_table_signal(sheets: list[Sheet], *, column: Column, fs: float | None) -> Channel:
+    if column is None and _is_one_long_row(sheets):
+        return _read_long_row(sheets[0], fs)
     notes: list[str] = []
-    rows = sheets[0].head if len(sheets) == 1 else []
-    if len(rows) == 1 and len(rows[0][1]) > 8 and column is None and rows[0][1][0][-1:].isdigit():  # one long row
-        (line, cells), name = rows[0], sheets[0].name
-        if fs is None:
-            raise ask_for_rate(name, "is one row of values, without times")
-        cells = cells if cells[-1] else cells[:-1]
-        return Channel(numbers(cells, "," if "," in "".join(cells) else ".", lines=[line] * len(cells), where=name), fs)
-
     layout, at, clocks = _choose_sheet(sheets, column, notes)
     name, clock = layout.sheet.name, TimeColumn(layout, clocks) if clocks else None
-    if layout.fs:
-        fs = agreed_rate(layout.fs, fs, name)
-    if fs is None and not clock:
+    rate = agreed_rate(layout.fs, fs, name) if layout.fs else fs
+    if rate is None and not clock:
         raise ask_for_rate(name, "has no time column and does not state its rate")
-    values, passed_over, fault = _read(layout, at, clock, needed=fs is None)
-    if clock and not fault and len(values):
-        values, fs = _by_the_clock(clock, values, fs, notes)
-    elif passed_over > 0 and passed_over != len(values) - 1:  # the latter is a file with every line end doubled
-        notes.append(
-            f"{count(passed_over, 'empty row')} passed over. If one stands for a lost sample, write NaN in it."
-        )
-    if fault and fs != 1:
-        notes.append(f"The times were not checked for gaps. {fault}")
-    return Channel(values, fs or 1, layout.names[at], tuple(notes))
+    samples = read_column(layout, at, [clock] if clock else [], needed=rate is None)
+    values, notes = samples.values, [*notes, *layout.notes]
+    if clock and not samples.fault and len(values):
+        values, rate = by_the_clock(clock.stamps(), values, stated=layout.fs, fs=fs, notes=notes)
+    else:
+        notes += samples.note_on_empty_rows()
+    if not clock and _opens_with_rate_or_count(layout, values, rate):
+        notes.append(f"The first row, {values[0]:g}, is the rate or the number of samples, and was passed over.")
+        values = values[1:]
+    if samples.fault and fs != 1:
+        notes.append(f"The times were not checked for gaps. {samples.fault}")
+    return Channel(values, rate or 1, layout.names[at], tuple(notes))
+
+
+def column_entries(
+    read: Callable[[Column, float | None], Channel], layout: Layout, keys: dict[int, str | int], *, events: bool = False
+) -> list[Entry]:
+    """Describe the columns at the positions in `keys`. Full columns share their times, so only one of them is read."""
+    entries, shared = [], None
+    for at, key in keys.items():
+        full = not any(map(is_missing, layout.samples[at]))
+        entry = shared if shared and full else entry_by_reading(read, key, events=events)
+        shared = entry if full and entry.samples else shared
+        entries.append(entry._replace(column=key, unit=layout.units[at]))
+    return entries
+
+
+def _sheet_entries(sheet: Sheet) -> list[Entry]:
+    layout = find_layout(sheet)
+    clocks, skip = time_columns(layout), layout.offset
+    late = [at for at, kind in enumerate(layout.kinds) if kind == "missing" and layout.names[at]]
+    signals = signal_columns(layout, clocks)
+    keys = {at: key_of(layout.names[skip:], at - skip) for at in sorted({*signals, *late})}
+    entries = column_entries(lambda column, fs: read_table_signal([sheet], column=column, fs=fs), layout, keys)
+    return [entry for at, entry in zip(keys, entries, strict=True) if at in signals or entry.samples]
+
+
+def table_entries(sheets: list[Sheet]) -> list[Entry]:
+    """Describe the signals of a text file, or of each sheet of a workbook that has some."""
+    if _is_one_long_row(sheets):
+        return [Entry("", samples=len(_read_long_row(sheets[0], 1).values), note=NO_RATE)]
+    if len(sheets) == 1:
+        return _sheet_entries(sheets[0])
+    entries = []
+    for sheet in sheets:
+        try:
+            entries += [entry._replace(column=f"{sheet.title}!{entry.column}") for entry in _sheet_entries(sheet)]
+        except InputError:  # a sheet of notes
+            continue
+    return entries

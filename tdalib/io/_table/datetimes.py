@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from tdalib.errors import InputError
 
 DAY_S = 86_400
-_LONGEST = 64  # characters
+_LONGEST = 80  # characters
 _MONTHS = (  # how their names begin in English, German, French, Spanish and Italian
     "jan|jän|ene|gen", "feb|fév", "mar|mär|mrz", "apr|avr|abr", "may|mai|mag", "jun|juin|giu",
     "jul|juil|lug", "aug|aoû|ago", "sep|set", "oct|okt|ott", "nov", "dec|dez|déc|dic",
@@ -25,6 +25,7 @@ _CLOCK = re.compile(
     r"(?<!0)(?:(?P<hour>0+):)?(?P<minute>0+):(?P<second>00?)(?:[.,:](?P<fraction>0+))?(?!0)"
     r"(?:\s?(?P<half>[ap])\.?m\b\.?)?"
     r"(?:\s?(?P<zone>z\b|(?:utc|gmt)?(?P<sign>[+-])(?P<zone_hour>00):?(?P<zone_minute>00)?(?!0)|[a-z]{1,3}t\b|utc))?"
+    r"(?:\s?\[[a-z][\w/+-]*\])?"  # the zone's name, as Java writes it
 )
 _WEEKDAY = re.compile(r"\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?")
 _DATES = [

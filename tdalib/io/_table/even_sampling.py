@@ -7,9 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tdalib.errors import InputError
+from tdalib.io._table.arrivals import Arrivals, at_stated_step, steady_arrivals
+from tdalib.io.channel import RATE_TOLERANCE
 from tdalib.io.limits import MAX_SAMPLES
 
 Floats = NDArray[np.float64]
+_Steady = tuple[float, float, NDArray[np.bool_]]  # the step, its relative error, and which steps are gaps
 
 _UNEVEN_GAP = 3  # with uneven sampling, a step of more than this many usual ones is a gap
 
@@ -83,7 +86,7 @@ def _without_repeats(times: Floats, values: Floats, where: str, notes: list[str]
     return stamps, means
 
 
-def _steady_step(steps: Floats) -> tuple[float, float, NDArray[np.bool_]] | None:
+def _steady_step(steps: Floats) -> _Steady | None:
     """If the times between gaps stay within a step of a steady clock: its step, the step's relative error, the gaps."""
     usual = _usual(steps)
     for limit in (np.inf, 2.5, 1.5):
@@ -95,7 +98,7 @@ def _steady_step(steps: Floats) -> tuple[float, float, NDArray[np.bool_]] | None
         # Rounded times, such as 800 Hz in milliseconds, make long steps at regular intervals. Rare ones are gaps.
         long = np.count_nonzero(kept > 1.5 * step)
         if wander < step * min(pieces, 3) and (
-            long == 0 or (long > 2 + len(kept) / 50 and np.ptp(kept) < 1.01 * kept.min())
+            long == 0 or (long > 2 + len(kept) / 50 and np.ptp(kept) < 1.2 * kept.min())
         ):
             return step, 2 * wander * pieces / kept.sum(), gaps
     return None
@@ -122,26 +125,91 @@ def _require_room(length: float, rows: int, where: str) -> None:
         )
 
 
+def with_gaps(values: Floats, lost: NDArray[np.intp] | Floats, where: str, notes: list[str]) -> Floats:
+    """Return the values with as many NaN between each and the next as `lost` says."""
+    if not lost.any():
+        return values
+    _require_room(len(values) + lost.sum(), len(values), where)
+    spread = np.full(len(values) + int(lost.sum()), np.nan)
+    spread[0], spread[np.cumsum(lost + 1, dtype=np.intp)] = values[0], values[1:]
+    notes.append(f"The times have {count(int(np.count_nonzero(lost)), 'gap')}, kept as missing samples.")
+    return spread
+
+
+def _is_steady(times: Floats) -> bool:
+    steps = np.diff(times)
+    return len(steps) > 1 and bool((steps > 0).all()) and _steady_step(steps) is not None
+
+
+def without_event_rows(times: Floats, values: Floats, notes: list[str]) -> tuple[Floats, Floats]:
+    """Drop the rows that have no value, if they alone are out of step: they mark events, and are no lost samples."""
+    known = ~np.isnan(values)
+    if known.all() or not _is_steady(times[known]):
+        return times, values
+    kept, step = times[known], _usual(np.diff(times[known]))
+    empty = times[~known]
+    before = kept[np.maximum(np.searchsorted(kept, empty, side="right") - 1, 0)]
+    after = kept[np.minimum(np.searchsorted(kept, empty), len(kept) - 1)]
+    no_room = np.minimum(np.abs(empty - before), np.abs(after - empty)) < 0.75 * step
+    inside = (empty > kept[0]) & (empty < kept[-1])
+    if not no_room.any() or (_is_steady(times) and _usual(np.diff(times)) < 0.6 * step):  # the latter: a slower channel
+        return times, values
+    known[~known] = ~inside & ~no_room  # samples lost at either end keep their places; those within become gaps
+    notes.append(f"{count(int(no_room.sum()), 'row')} between samples had no value. Taken as events, and passed over.")
+    return times[known], values[known]
+
+
+def _as_arrivals(
+    times: Floats, values: Floats, steady: _Steady | None, averaged: bool, stated: float | None, second: float
+) -> Arrivals | None:
+    """The rows as successive samples with late stamps, where that explains them better than their own steps do."""
+    gaps, repeats = int(steady[2].sum()) if steady else 0, not np.diff(times).all()
+    if steady and not repeats and not gaps:
+        return None
+    on_stated_grid = steady and stated and abs(steady[0] / stated - 1) <= RATE_TOLERANCE
+    if stated and not on_stated_grid and (found := at_stated_step(times, stated)):
+        return found
+    if steady and not averaged and not gaps:
+        return None
+    found = steady_arrivals(times, values, second)
+    if not found or not steady or averaged:
+        return found
+    # Long runs of even steps with pauses between them are a recording that is switched on and off.
+    switched = not repeats and len(times) > 50 * gaps and abs(found.step / steady[0] - 1) > 0.2
+    return found if np.count_nonzero(found.lost) < gaps and not switched else None
+
+
 def evenly_spaced(
-    times: Floats, values: Floats, *, where: str, notes: list[str], resample: bool = True
+    times: Floats,
+    values: Floats,
+    *,
+    where: str,
+    notes: list[str],
+    resample: bool = True,
+    second: float = 1.0,
+    stated: float | None = None,
 ) -> tuple[Floats, float, float]:
-    """Return the values on an even grid with NaN in the gaps, the grid's step, and that step's relative error."""
-    times, values = _without_repeats(*_in_order(times, values, where, notes), where, notes)
+    """Return the values on an even grid with NaN in the gaps, the grid's step, and that step's relative error.
+
+    `second` is one second in the unit of the times, and `stated` the step that a header gives, in that unit.
+    """
+    stamped, rows = _in_order(times, values, where, notes)
+    on_repeats: list[str] = []
+    times, values = _without_repeats(stamped, rows, where, on_repeats)
     if len(times) < 2:
         raise InputError(f"{where} has a single time, which gives no rate. Pass fs=, in Hz.")
     steps = np.diff(times)
-    if steady := _steady_step(steps):
+    steady = _steady_step(steps)
+    if late := _as_arrivals(stamped, rows, steady, len(values) < len(rows), stated, second):
+        rate = "the stated rate" if late.step == stated else "their average rate"
+        notes.append(f"The times are those of a coarse clock, or of arrival. The rows were spread evenly, at {rate}.")
+        return with_gaps(rows, late.lost, where, notes), late.step, max(late.error, 1e-9)
+    notes += on_repeats
+    if steady:
         step, error, gaps = steady
-        if gaps.any():
-            advance = np.where(gaps, np.rint(steps / step), 1)
-            _require_room(advance.sum() + 1, len(values), where)
-            spread = np.full(int(advance.sum()) + 1, np.nan)
-            spread[0], spread[np.cumsum(advance, dtype=np.intp)] = values[0], values[1:]
-            notes.append(f"The times have {count(int(gaps.sum()), 'gap')}, kept as missing samples.")
-            return spread, step, error
-        if steps.max() > 1.5 * step:
+        if not gaps.any() and steps.max() > 1.5 * step:
             notes.append("Some steps in time are twice the others, at regular intervals. Taken as rounding.")
-        return values, step, error
+        return with_gaps(values, np.where(gaps, np.rint(steps / step) - 1, 0), where, notes), step, error
 
     step = _usual(steps)
     if not resample:

@@ -1,13 +1,16 @@
 """Where a sheet's numbers begin, and what the rows above them say: names, units and perhaps the rate."""
 
+import itertools
 import re
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 from tdalib.errors import InputError
 from tdalib.io._table.datetimes import fields_of
 from tdalib.io._table.numbers import decimal_mark, is_missing, number
 from tdalib.io._table.rows import Row, Sheet, is_comment, is_summary
+from tdalib.io._table.stated_rate import is_about_rate, stated_rate
 
 _UNIT = re.compile(
     r"[(\[].*[)\]]|[-–=_ ]*|%|°.|a\.?u\.?|[h:ms.f]*:[h:ms.f]*|[ymd/.-]{8,}.*|(?:milli|micro)?(?:sec(?:ond)?|volt)s?"
@@ -15,10 +18,8 @@ _UNIT = re.compile(
     r"|bpm|mmhg|deg ?[cf]?|units?|counts|adu|nu|\w+/s.?.?",
     re.IGNORECASE,
 )
-_RATE = re.compile(
-    r"\b(?:sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?)|fs|srate)[ _]?(?:[(\[]?(k?)hz[)\]]?)?[\s\"':=,;]*"
-    r"(\d+(?:[.,]\d+)?)\s*(khz)?",
-    re.IGNORECASE,
+_DETAIL = re.compile(
+    r"[^\d]*:|(?:\w+ )?(?:rate|freq(?:uency)?|samples|sps|hz|fs|gain|resolution)(?: ?[(\[].*)?", re.IGNORECASE
 )
 
 
@@ -40,6 +41,7 @@ class Layout:
     samples: list[list[str]]  # the first cells
     offset: int
     fs: float | None  # if a line above the table states it
+    notes: tuple[str, ...] = ()
 
     def mark(self, position: int) -> str | None:
         """The column's decimal mark."""
@@ -89,13 +91,21 @@ def _spells_nan(cells: list[str]) -> bool:
 
 
 def _is_spoilt_value(cell: str) -> bool:
-    return bool(re.fullmatch(r"\D*\s-?\d+[.,]\d+|-?\d+[.,]\d+\D+", cell)) and not _RATE.search(cell)
+    return bool(re.fullmatch(r"\D*\s-?\d+[.,]\d+|-?\d+[.,]\d+\D+", cell)) and not is_about_rate([cell])
+
+
+def _is_detail(cells: list[str]) -> bool:
+    """Whether a row gives a setting for each column, such as "Sample rate:,20,20"."""
+    numeric = [_kind(cell) == "number" for cell in cells[1:] if cell]
+    return bool(numeric) and all(numeric) and bool(_DETAIL.fullmatch(cells[0]))
 
 
 def _is_data(cells: list[str], before: list[str] | None, data_columns: list[int]) -> bool:
     """Whether a row could be one of samples. `before` is the row above it, if there is one."""
     found = _kinds_at(cells, data_columns)
     if is_comment(cells) or (before is None and _is_pandas_numbering(cells)):
+        return False
+    if data_columns[0] == 0 and _is_detail(cells):  # in a column of words, it may be a label like the others
         return False
     if set(found) == {"missing"}:
         return _spells_nan(cells)
@@ -129,7 +139,7 @@ def _names_and_units(above: list[list[str]], data_columns: list[int], width: int
     def bare(cells: list[str]) -> list[str]:
         return [cell.strip("#'\" ") for cell in cells]
 
-    above = [cells for cells in above if not _RATE.search(" ".join(cells))]
+    above = [cells for cells in above if not is_about_rate(cells) and not _is_detail(cells)]
     units: list[str] = []
     while len(above) > 1 and any(map(covers, above[-3:-1])):
         last = _padded(bare(above[-1]), width)
@@ -166,11 +176,13 @@ def _is_short_header(cells: list[str], last_data_column: int) -> bool:
     return all(cells) and 1 < len(cells) <= last_data_column and not is_comment(cells)
 
 
-def _stated_rate(above: list[list[str]]) -> float | None:
-    stated = next(filter(None, (_RATE.search(" ".join(cells)) for cells in above)), None)
-    if not stated:
-        return None
-    return (number(stated[2], None) or 0) * (1000 if stated[1] or stated[3] else 1) or None
+def _is_untimed_heading(body: list[list[str]], kinds: list[str]) -> bool:
+    """Whether the first row has whole numbers, such as rates or counts, and no time in a first column that rises."""
+    first, later = body[0], [cells[0] for cells in body[1:21]]
+    if first[0] or len(later) < 3 or not all(later) or not all(cell.isdigit() for cell in first if cell):
+        return False
+    steps = [(number(b, ".") or 0) - (number(a, ".") or 0) for a, b in itertools.pairwise(later)]
+    return kinds[0] == "time" or 0 < max(steps) < 1.5 * min(steps)
 
 
 def find_layout(sheet: Sheet) -> Layout:
@@ -197,7 +209,22 @@ def find_layout(sheet: Sheet) -> Layout:
         )
     # In a single column, the quoted empty cells that pandas writes for NaN may come before the first number.
     first_line = rows[start - 1][0] + 1 if start and width == 1 else rows[start][0]
-    return _laid_out(sheet, first_line, _padded(names, width), units, kinds, body, _stated_rate(above))
+    notes = []
+    if names and _is_untimed_heading(body, kinds):
+        notes.append(f"Line {first_line} has no time. It was taken for a row of rates or counts, and passed over.")
+        first_line, body = rows[start + 1][0], body[1:]
+    layout = _laid_out(sheet, first_line, _padded(names, width), units, kinds, body, stated_rate(above))
+    return replace(layout, notes=tuple(notes))
+
+
+def known_layout(sheet: Sheet, names: Sequence[str], units: Sequence[str] = (), fs: float | None = None) -> Layout:
+    """The layout of a sheet whose every row is one of samples, for a reader that has found the names itself."""
+    body = [cells for _, cells in sheet.head if not is_comment(cells)]
+    if not body:
+        raise InputError(f"{sheet.name} is cut short: it has a header and no samples. Copy or export it again.")
+    kinds = _column_kinds(body[:20] + body[20:][-20:])
+    layout = _laid_out(sheet, sheet.head[0][0], list(names), list(units), kinds, body, fs)
+    return replace(layout, offset=0)
 
 
 def _laid_out(
@@ -213,5 +240,5 @@ def _laid_out(
     width = len(names)
     samples = [list(column) for column in zip(*(_padded(cells, width) for cells in body), strict=True)]
     kinds = [kind or "missing" for kind in _padded(kinds, width)]
-    offset = next(at for at in range(width) if names[at] or any(samples[at]))
+    offset = next((at for at in range(width) if names[at] or any(samples[at])), 0)
     return Layout(sheet, first_line, names, _padded(units, width), kinds, samples, offset, fs)

@@ -8,7 +8,7 @@ import re
 import zlib
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import IO
+from typing import IO, NamedTuple
 
 from tdalib.errors import InputError
 from tdalib.io import limits
@@ -42,6 +42,15 @@ def _choose_separator(text: str) -> str:
     return separator
 
 
+class Line(NamedTuple):
+    number: int
+    text: str
+
+
+def _filled_lines(text: str, first: int) -> Iterator[Line]:
+    return (Line(number, line) for number, line in enumerate(text.split("\n"), first) if line.strip(' \t,;|"'))
+
+
 class TextSheet(Sheet):
     """Delimited text. `opener` gives its bytes anew at each call."""
 
@@ -51,6 +60,26 @@ class TextSheet(Sheet):
             text = next(texts, "")
         self.separator = _choose_separator(text)
         self._read_head(self._rows(text, 1))
+        self.opening = list(itertools.islice(_filled_lines(text[:200_000], 1), 40))  # by which a device is known
+
+    def lines(self) -> Iterator[Line]:
+        """Yield the lines that are not empty, unsplit."""
+        first = 1
+        for text in self._texts():
+            yield from _filled_lines(text, first)
+            first += text.count("\n")
+
+    def lines_with(self, text: str) -> Iterator[Line]:
+        """Yield the lines that hold some text, far more quickly than lines() could."""
+        line = 1
+        for piece in self._texts():
+            done, found = 0, piece.find(text)
+            while found >= 0:
+                start, end = piece.rfind("\n", 0, found) + 1, piece.find("\n", found) % (len(piece) + 1)
+                line, done = line + piece.count("\n", done, start), start
+                yield Line(line, piece[start:end])
+                found = piece.find(text, end)
+            line += piece.count("\n", done)
 
     def _texts(self) -> Iterator[str]:
         """Yield the text in pieces that end with a row."""
@@ -78,8 +107,10 @@ class TextSheet(Sheet):
     def rows(self, first_line: int) -> Iterator[Row]:
         line = 1
         for text in self._texts():
-            yield from (row for row in self._rows(text, line) if row[0] >= first_line)
-            line += text.count("\n")
+            after = line + text.count("\n")
+            if after >= first_line:
+                yield from (row for row in self._rows(text, line) if row[0] >= first_line)
+            line = after
 
     def _split_at_once(self, text: str, count: int, positions: Sequence[int], width: int) -> list[list[str]] | None:
         """Split `count` lines with one call, if each is a plain row of the same number of cells."""
@@ -107,6 +138,9 @@ class TextSheet(Sheet):
     def blocks(self, first_line: int, positions: Sequence[int], width: int) -> Iterator[Block]:
         line, held = 1, ""
         for piece in self._texts():
+            if line < first_line and line + piece.count("\n") < first_line:
+                line += piece.count("\n")
+                continue
             if line < first_line:
                 piece, line = piece.split("\n", first_line - line)[-1], first_line
             # The last rows wait for the next piece, since totals can be told only at the file's end.

@@ -11,18 +11,11 @@ from tdalib.io._table.column_names import plain_name
 from tdalib.io._table.datetimes import DAY_S, Clock, fields_of
 from tdalib.io._table.header import Layout
 from tdalib.io._table.numbers import is_missing, number, numbers
+from tdalib.io._table.rate_rule import Stamps
+from tdalib.io._table.stated_rate import UNITS_S
 
 Floats = NDArray[np.float64]
 
-_UNITS_S = {
-    "ns|nanos(ec(ond)?s?)?": 1e-9,
-    "[uμ]s(ec)?|micros(ec(ond)?s?)?": 1e-6,
-    "ms(ecs?)?|millis(ec(ond)?s?)?": 1e-3,
-    "s|secs?|seconds?|sek(unden)?": 1.0,
-    "mins?|minutes?": 60.0,
-    "h|hrs?|hours?": 3600.0,
-    "days?": float(DAY_S),
-}
 _TIME = "t|times?|time_?stamps?|date_?time|date|ts|elapsed|clock|unix|utc|zeit|temps|tiempo|tempo|tijd"
 _COUNTER = re.compile(r"|unnamed_0|index|idx|i|n|nr|no|row|frame|epoch|sample(s|_?(number|index|no|nr))?")
 _SERIAL_STEPS_S = np.array([2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600])
@@ -49,11 +42,11 @@ def is_counter(layout: Layout, position: int) -> bool:
 
 def _named_unit(layout: Layout, position: int) -> float | None:
     words = _words(f"{layout.names[position]} {layout.units[position]}").split("_")
-    return next((unit for word in words[::-1] for name, unit in _UNITS_S.items() if re.fullmatch(name, word)), None)
+    return next((unit for word in words[::-1] for name, unit in UNITS_S.items() if re.fullmatch(name, word)), None)
 
 
 def _is_time(layout: Layout, position: int) -> bool:
-    name, units = _words(layout.names[position]), "|".join(_UNITS_S)
+    name, units = _words(layout.names[position]), "|".join(UNITS_S)
     if re.fullmatch(rf"(elapsed_)?time(_?stamps?)?(_in)?(_({units}))?", name):
         return layout.kinds[position] != "missing"
     if layout.kinds[position] != "number":
@@ -120,6 +113,9 @@ class TimeColumn:
             first = int(np.isfinite(self._parts[-1]).argmin())
             state = "missing" if is_missing(cells[first].strip()) else "not finite"
             raise InputError(f"{self.where}, line {lines[first]}: the time is {state}. Fill it in, or remove the row.")
+
+    def stamps(self, *, of_arrival: bool = False) -> Stamps:
+        return Stamps(*self.finish(), self.where, self.guessed, self.is_local_clock, self.notes, of_arrival)
 
     @property
     def is_local_clock(self) -> bool:

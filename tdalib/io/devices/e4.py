@@ -6,8 +6,9 @@ import itertools
 import re
 import zipfile
 import zlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path, PurePosixPath
 
 import numpy as np
@@ -20,9 +21,11 @@ from tdalib.io._table.even_sampling import count
 from tdalib.io._table.numbers import decimal_mark, number, numbers
 from tdalib.io._table.sheets import Sheet, TextSheet
 from tdalib.io.channel import Channel, agreed_rate
+from tdalib.io.source import Entry, Reader, entry_by_reading, key_of
 
 MAX_CHANNEL_BYTES = 2**29  # a week of the pulse is about 300 MB
 CHANNELS = ("ACC_x", "ACC_y", "ACC_z", "BVP", "EDA", "HR", "IBI", "TEMP")
+UNITS = {"ACC": "g/64", "EDA": "µS", "HR": "bpm", "IBI": "s", "TEMP": "°C"}
 
 _DAMAGE = (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
 
@@ -119,6 +122,14 @@ def read_e4(path: Path, channels: Sequence[str]) -> dict[str, E4Channel]:
     }
 
 
+def _names(sheet: Sheet, position: int) -> list[str]:
+    first = [cell.upper() for cell in sheet.head[position][1] if cell]
+    if first[1:] == ["IBI"]:
+        return ["IBI"]
+    stem = PurePosixPath(sheet.name).name.split(".")[0]
+    return list(CHANNELS[:3]) if len(first) == 3 else [stem] if len(first) == 1 else [""] * len(first)
+
+
 def read_e4_sheet(sheet: Sheet, *, column: Column, fs: float | None) -> Channel:
     """Read one E4 file as a signal. The intervals between beats are a series of events."""
     position = find_start(sheet)
@@ -131,8 +142,7 @@ def read_e4_sheet(sheet: Sheet, *, column: Column, fs: float | None) -> Channel:
         breaks = int((np.diff(table[:, 0]) > 1.5 * table[1:, 1]).sum())
         notes = [f"The device lost beats in {count(breaks, 'place')}, so neighbours are not always successive."]
         return Channel(table[:, 1].copy(), agreed_rate(1.0, fs, sheet.name), "IBI", tuple(notes * bool(breaks)))
-    stem = PurePosixPath(sheet.name).name.split(".")[0]
-    names = list(CHANNELS[:3]) if len(first) == 3 else [stem] if len(first) == 1 else [""] * len(first)
+    names = _names(sheet, position)
     at = find_column(f"ACC_{column}" if str(column).lower() in ("x", "y", "z") else column, names, sheet.name)
     empty = int(lines[-1] - lines[1] + 2 - len(lines)) if len(lines) > 1 else 0
     notes = [f"{count(empty, 'empty row')} passed over. If one stands for a lost sample, write NaN in it."]
@@ -140,8 +150,7 @@ def read_e4_sheet(sheet: Sheet, *, column: Column, fs: float | None) -> Channel:
     return Channel(table[1:, at].copy(), rate, names[at], tuple(notes * bool(empty)))
 
 
-def read_e4_export(path: Path, *, column: Column, fs: float | None) -> Channel:
-    """Read one of CHANNELS from an E4 zip or folder."""
+def _channels_in(path: Path) -> list[str]:
     try:
         if path.is_dir():
             files = set(entries(path))
@@ -156,7 +165,31 @@ def read_e4_export(path: Path, *, column: Column, fs: float | None) -> Channel:
             f"{path.name} is {'a folder' if path.is_dir() else 'an archive'}, and not an Empatica E4 export with "
             "BVP.csv, EDA.csv and so on. Name one unpacked recording instead."
         )
+    return present
+
+
+def read_e4_export(path: Path, *, column: Column, fs: float | None) -> Channel:
+    """Read one of CHANNELS from an E4 zip or folder."""
+    present = _channels_in(path)
     name = present[find_column(column, present, path.name)]
     file = f"{name.split('_')[0]}.csv"
     raw = _read_member(path, file)
     return read_e4_sheet(TextSheet(lambda: io.BytesIO(raw), f"{path.name}/{file}"), column=name, fs=fs)
+
+
+def _as_source(read_one: Callable[..., Channel], names: list[str]) -> Reader:
+    def entry(at: int) -> Entry:
+        unit = UNITS.get(names[at].split("_")[0].upper(), "")
+        return entry_by_reading(source.read, key_of(names, at), unit, events=names[at] == "IBI")
+
+    source = Reader("Empatica E4", read_one, lambda: [entry(at) for at in range(len(names))])
+    return source
+
+
+def open_sheet(sheet: Sheet) -> Reader | None:
+    position = find_start(sheet)
+    return None if position is None else _as_source(partial(read_e4_sheet, sheet), _names(sheet, position))
+
+
+def open_export(path: Path) -> Reader:
+    return _as_source(partial(read_e4_export, path), _channels_in(path))

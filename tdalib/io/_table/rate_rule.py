@@ -1,0 +1,115 @@
+"""The one rule that settles a channel's rate, from the rate that its file states, the caller's fs and its stamps.
+
+A stated rate holds unless the stamps, gaps aside, show another. Without one, the stamps decide. The caller's fs must
+agree with both. docs/files.md spells this out.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tdalib.io._table.arrivals import known_arrivals
+from tdalib.io._table.even_sampling import (
+    evenly_spaced,
+    simplest_rate,
+    undo_clock_change,
+    with_gaps,
+    without_event_rows,
+)
+from tdalib.io.channel import RATE_TOLERANCE, agreed_rate, ask_for_rate
+
+Floats = NDArray[np.float64]
+
+
+class Stamps(NamedTuple):
+    times: Floats
+    unit: float | None  # in seconds, if the file shows it
+    where: str
+    guessed: bool = False  # the column has no name, and was taken for time because it rises
+    local: bool = False  # a wall clock, which summer time moves
+    notes: Sequence[str] = ()
+    of_arrival: bool = False  # the device is known to stamp its rows when they reach the computer
+
+
+def _rate_of_unitless(stamps: Stamps, step: float, error: float, notes: list[str]) -> float:
+    if step >= 2 or (stamps.guessed and step == 1):
+        raise ask_for_rate(
+            stamps.where,
+            f'rises by {step:g} a row, which could be seconds or milliseconds. Name it "time_s" or "time_ms", or else',
+        )
+    if step >= 1:
+        notes.append('The times have no unit, and were read as seconds. If they are not, name the column "time_ms".')
+    return simplest_rate(step, error)
+
+
+def _ticks_in_seconds(stamps: Stamps) -> bool:
+    ticks = np.isclose(np.diff(stamps.times) * (stamps.unit or 1), 1, rtol=1e-4, atol=0)
+    return len(ticks) > 0 and ticks.mean() >= 0.8 and not stamps.guessed
+
+
+def _unit_by_stated_rate(times: Floats, stated: float) -> float | None:
+    """The unit in which unitless times come nearest to a stated rate. Fractions that fit none are seconds."""
+    step = float(np.ptp(times)) / (len(times) - 1)
+    for unit, slack in ((1.0, 2), (1e-3, 2), (1e-6, 2), (1e-9, 2), (60.0, 1.05), (3600.0, 1.05)):
+        if 1 / slack < step * unit * stated < slack and step != 1:  # a step of 1 may only count the rows
+            return unit
+    return 1.0 if step < 1 else None
+
+
+def _as_they_arrived(
+    stamps: Stamps, values: Floats, stated: float | None, fs: float | None, notes: list[str]
+) -> tuple[Floats, float] | None:
+    """Stamps that are known to be late keep the rows' order and the stated rate. They only show the pauses."""
+    seconds = np.maximum.accumulate(stamps.times - stamps.times[0]) * (stamps.unit or 0)
+    late = known_arrivals(seconds, 1 / stated if stated else None) if seconds[-1] else None
+    if late is None:
+        return None
+    even, rate = with_gaps(values, late.lost, stamps.where, notes), stated or simplest_rate(late.step, late.error)
+    if not stated:
+        notes.append("The times are those of arrival. The rows were spread evenly, at their average rate.")
+    elif abs(len(even) / rate - seconds[-1]) > 1 + RATE_TOLERANCE * seconds[-1]:
+        notes.append(
+            f"At the stated {rate:.6g} Hz the rows last {len(even) / rate:.4g} s, but they arrived over "
+            f"{seconds[-1]:.4g} s. The stated rate was kept."
+        )
+    return even, agreed_rate(rate, fs, stamps.where, error=late.error)
+
+
+def by_the_clock(
+    stamps: Stamps, values: Floats, *, stated: float | None, fs: float | None, notes: list[str]
+) -> tuple[Floats, float]:
+    """Return evenly spaced values and their rate. Whatever was done to them is added to `notes`."""
+    times, unit = stamps.times, stamps.unit
+    nominal = agreed_rate(stated, fs, stamps.where) if stated else fs
+    if fs == 1 and not _ticks_in_seconds(stamps):  # events
+        return values, 1
+    if nominal and np.ptp(times) == 0:
+        return values, nominal
+    notes += stamps.notes
+    if stamps.local:
+        undo_clock_change(times, notes)
+    if stamps.of_arrival and (spread := _as_they_arrived(stamps, values, stated, fs, notes)):
+        return spread
+    if stated and not unit and not stamps.guessed:
+        unit = _unit_by_stated_rate(times, stated)
+    times, values = without_event_rows(times - times[0], values, notes)
+    even, step, error = evenly_spaced(
+        times,
+        values,
+        where=stamps.where,
+        notes=notes,
+        resample=not (nominal and stamps.guessed),
+        second=1 / (unit or 1),
+        stated=1 / (stated * unit) if stated and unit else None,
+    )
+    if unit is None:
+        return even, nominal or _rate_of_unitless(stamps, step, error, notes)
+    found, interpolated = simplest_rate(step * unit, error), not error and even is not values
+    if stated and abs(stated * step * unit - 1) <= max(RATE_TOLERANCE, error):
+        return even, found if interpolated else fs or stated
+    if stated and not fs:
+        notes.append(f"The header states {stated:.6g} Hz, but the times show {found:.6g} Hz. The times were followed.")
+    rate = agreed_rate(found, fs, stamps.where, error=error)
+    return even, found if interpolated else rate
