@@ -25,17 +25,32 @@ _BLOCK = _BlockType("block")
 register_model(_BlockType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
 
 
+def _address(context: Any, builder: Any, rows: Any, arguments: Any) -> Any:
+    array, place = context.make_array(rows)(context, builder, arguments[0]), arguments[1]
+    word = cgutils.get_item_pointer(context, builder, rows, array, cgutils.unpack_tuple(builder, place))
+    return builder.bitcast(word, _VECTOR.as_pointer())
+
+
 def _load(_context: Any, rows: Any, index: Any) -> Any:
     def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        array, place = context.make_array(rows)(context, builder, arguments[0]), arguments[1]
-        word = cgutils.get_item_pointer(context, builder, rows, array, cgutils.unpack_tuple(builder, place))
-        return builder.load(builder.bitcast(word, _VECTOR.as_pointer()), typ=_VECTOR, align=8)
+        return builder.load(_address(context, builder, rows, arguments), typ=_VECTOR, align=8)
 
     return _BLOCK(rows, index), emit
 
 
+def _store(_context: Any, rows: Any, index: Any, bits: Any) -> Any:
+    def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        builder.store(arguments[2], _address(context, builder, rows, arguments), align=8)
+        return context.get_dummy_value()
+
+    return types.none(rows, index, _BLOCK), emit
+
+
 block = cast(Callable[[Any, tuple[Any, ...]], Any], intrinsic(_load))
 """block(rows, (u, w)) is rows[u, w : w + 4], for a contiguous uint64 array and 64-bit indices. Nothing is checked."""
+
+put = cast(Callable[[Any, tuple[Any, ...], Any], None], intrinsic(_store))
+"""put(rows, (u, w), bits) writes a block where block() reads it."""
 
 
 def any_bit(bits: Any) -> bool:

@@ -22,7 +22,7 @@ def ends(edge: np.uint64) -> tuple[np.uint64, np.uint64]:
 
 
 @step
-def _enclosing_radius(lengths: NDArray[np.uint32], farthest: NDArray[np.uint32]) -> np.uint32:
+def enclosing_radius(lengths: NDArray[np.uint32], farthest: NDArray[np.uint32]) -> np.uint32:
     n = len(lengths)
     radius = np.uint32(0xFFFFFFFF)
     for u in range(n):
@@ -91,7 +91,7 @@ def sorted_edges(distances: NDArray[np.float32]) -> Edges:
     """Return the packed edges up to the enclosing radius. Only the upper triangle of `distances` is read."""
     n = len(distances)
     lengths = distances.view(np.uint32)
-    radius = _enclosing_radius(lengths, np.zeros(n, np.uint32))
+    radius = enclosing_radius(lengths, np.zeros(n, np.uint32))
     edges = np.empty(n * (n - 1) // 2 + 1, np.uint64)
     count = _pack(lengths, radius, edges)
     edges, spare = edges[:count], np.empty(count, np.uint64)

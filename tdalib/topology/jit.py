@@ -13,15 +13,24 @@ from tdalib._source import source_digest
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def kernel(function: Function) -> Function:
-    """Compile on first use, release the GIL, and keep the machine code for the next process."""
+def _cached(function: Function, **options: Any) -> Function:
     # Numba notices a change to the kernel's own file only. With the digest in its name, a kernel is also
     # rebuilt when a step that it takes from another file changes.
     function.__qualname__ += "_" + source_digest(function.__module__)
-    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
     with contextlib.suppress(RuntimeError):  # nowhere to write: each process compiles for itself
         compiled.enable_caching()
     return cast(Function, compiled)
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use, release the GIL, and keep the machine code for the next process."""
+    return _cached(function)
+
+
+def _kernel_in_place(function: Function) -> Function:
+    """A kernel that allocates nothing. It may therefore raise an error, which would make any other leak its arrays."""
+    return _cached(function, _nrt=False)
 
 
 def step(function: Function) -> Function:

@@ -15,14 +15,12 @@ docs/kernels.md goes through it with an example.
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tdalib.topology.blocks import WORDS, any_bit, block
 from tdalib.topology.edges import Edges, ends
+from tdalib.topology.graph import Bits, Ints, bit, connect, first_unsettled, root, share_neighbour
 from tdalib.topology.jit import kernel, lowest_bit, step
 
-Bits = NDArray[np.uint64]
-Ints = NDArray[np.int64]
 _U = np.uint64
 
 LOOP_MEMORY = 2**28  # bytes; cocycles cost n²/8 each, and a cloud that needs more is left to ripser
@@ -40,41 +38,13 @@ class Loops(NamedTuple):
 
 
 @step
-def _bit(position: int | np.uint64) -> np.uint64:
-    return _U(1) << (_U(position) & _U(63))
-
-
-@step
-def _root(parent: Ints, start: np.uint64) -> np.int64:
-    vertex = np.int64(start)
-    while parent[vertex] != vertex:
-        parent[vertex] = parent[parent[vertex]]
-        vertex = parent[vertex]
-    return vertex
-
-
-@step
-def _share_neighbour(adjacent: Bits, u: np.uint64, v: np.uint64, words: int) -> bool:
-    shared = False
-    for w in range(0, words, WORDS):
-        shared |= any_bit(block(adjacent, (u, w)) & block(adjacent, (v, w)))
-    return shared
-
-
-@step
-def _connect(adjacent: Bits, u: np.uint64, v: np.uint64) -> None:
-    adjacent[u, v >> _U(6)] |= _bit(v)
-    adjacent[v, u >> _U(6)] |= _bit(u)
-
-
-@step
 def _open_loop(loops: Loops, u: np.uint64, v: np.uint64, edge: int) -> None:
     """Put the cocycle made of the edge uv alone into the first free slot."""
     word = 0
     while not ~loops.used[word]:
         word += 1
     slot = 64 * word + lowest_bit(~loops.used[word])
-    loops.used[word] |= _bit(slot)
+    loops.used[word] |= bit(slot)
     loops.born[slot] = edge
     rows = loops.cocycle[slot]
     for vertex in range(rows.shape[0]):
@@ -86,10 +56,10 @@ def _open_loop(loops: Loops, u: np.uint64, v: np.uint64, edge: int) -> None:
 @step
 def _include(loops: Loops, slot: np.uint64, u: np.uint64, v: np.uint64) -> None:
     """Add the edge uv to a cocycle."""
-    loops.cocycle[slot, u, v >> _U(6)] |= _bit(v)
-    loops.cocycle[slot, v, u >> _U(6)] |= _bit(u)
-    loops.touching[slot >> _U(6), u] |= _bit(slot)
-    loops.touching[slot >> _U(6), v] |= _bit(slot)
+    loops.cocycle[slot, u, v >> _U(6)] |= bit(v)
+    loops.cocycle[slot, v, u >> _U(6)] |= bit(u)
+    loops.touching[slot >> _U(6), u] |= bit(slot)
+    loops.touching[slot >> _U(6), v] |= bit(slot)
 
 
 @step
@@ -120,9 +90,9 @@ def _add_quiet_edges(edges: Edges, adjacent: Bits, loops: Loops, words: int, slo
     """Add edges to the graph until one begins or ends a bar, and return how many were added."""
     for edge in range(len(edges)):
         u, v = ends(edges[edge])
-        if not _share_neighbour(adjacent, u, v, words) or _extend_cocycles(loops, adjacent, u, v, words, slot_words):
+        if not share_neighbour(adjacent, u, v, words) or _extend_cocycles(loops, adjacent, u, v, words, slot_words):
             return edge
-        _connect(adjacent, u, v)
+        connect(adjacent, u, v)
     return len(edges)
 
 
@@ -137,8 +107,8 @@ def _first_odd_triangle(odd: Bits) -> int:
 @step
 def _add_cocycle(loops: Loops, source: int, target: int) -> None:
     for vertex in range(loops.touching.shape[1]):
-        if loops.touching[source >> 6, vertex] & _bit(source):
-            loops.touching[target >> 6, vertex] |= _bit(target)
+        if loops.touching[source >> 6, vertex] & bit(source):
+            loops.touching[target >> 6, vertex] |= bit(target)
             for w in range(loops.odd.shape[1]):
                 loops.cocycle[target, vertex, w] ^= loops.cocycle[source, vertex, w]
     for w in range(loops.odd.shape[1]):
@@ -167,7 +137,7 @@ def _fill_loops(loops: Loops, count: int, adjacent: Bits, u: np.uint64, v: np.ui
     # one triangle even for all of them; sums of cocycles then keep it even.
     pivot = _first_odd_triangle(loops.odd[loops.contradicted[0]])
     for slot in loops.contradicted[:count]:
-        if loops.odd[slot, pivot >> 6] & _bit(pivot):
+        if loops.odd[slot, pivot >> 6] & bit(pivot):
             _include(loops, _U(slot), u, v)
             for w in range(adjacent.shape[1]):
                 loops.odd[slot, w] ^= adjacent[u, w] & adjacent[v, w]
@@ -179,26 +149,15 @@ def _fill_loops(loops: Loops, count: int, adjacent: Bits, u: np.uint64, v: np.ui
         if triangle < 0:  # mended by a younger loop
             continue
         for older in loops.contradicted[: waiting - 1]:
-            if loops.odd[older, triangle >> 6] & _bit(triangle):
+            if loops.odd[older, triangle >> 6] & bit(triangle):
                 _add_cocycle(loops, slot, older)
         touching = loops.touching[slot >> 6]
         for vertex in range(len(touching)):
-            touching[vertex] &= ~_bit(slot)
-        loops.used[slot >> 6] &= ~_bit(slot)
+            touching[vertex] &= ~bit(slot)
+        loops.used[slot >> 6] &= ~bit(slot)
         deaths[loops.born[slot]] = edge
         died += 1
     return died
-
-
-@step
-def _first_unsettled(adjacent: Bits, start: int) -> int:
-    """The first vertex from `start` that is more than two steps from a later one, or n if there is none."""
-    n, words = adjacent.shape
-    for u in range(start, n):
-        for v in range(n - 1, u, -1):
-            if not (_share_neighbour(adjacent, _U(u), _U(v), words) or adjacent[u, v >> 6] & _bit(v)):
-                return u
-    return n
 
 
 JOINS, OPEN = -1, -2
@@ -228,16 +187,16 @@ def _sweep(edges: Edges, adjacent: Bits, parent: Ints, loops: Loops, events: Int
             # With no loop alive and all points within two steps, every later edge lies in a triangle: nothing
             # more can be born.
             if not live:
-                unsettled = _first_unsettled(adjacent, unsettled)
+                unsettled = first_unsettled(adjacent, unsettled)
             if unsettled == n:
                 break
             continue
         u, v = ends(edges[edge])
-        if _share_neighbour(adjacent, u, v, words):
+        if share_neighbour(adjacent, u, v, words):
             contradicted = _extend_cocycles(loops, adjacent, u, v, words, slot_words)
             live -= _fill_loops(loops, contradicted, adjacent, u, v, edge, deaths)
         else:
-            a, b = _root(parent, u), _root(parent, v)
+            a, b = root(parent, u), root(parent, v)
             events[count], deaths[edge] = edge, JOINS if a != b else OPEN
             count += 1
             parent[a] = b
@@ -246,7 +205,7 @@ def _sweep(edges: Edges, adjacent: Bits, parent: Ints, loops: Loops, events: Int
                     return -1
                 _open_loop(loops, u, v, edge)
                 live += 1
-        _connect(adjacent, u, v)
+        connect(adjacent, u, v)
         edge += 1
     return count
 

@@ -1,0 +1,54 @@
+"""A growing graph as bit rows: bit v of row u says that u and v are joined. Both sweeps are made of these steps."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tdalib.topology.blocks import WORDS, any_bit, block
+from tdalib.topology.jit import step
+
+Bits = NDArray[np.uint64]
+Ints = NDArray[np.int64]
+_U = np.uint64
+
+
+@step
+def bit(position: int | np.uint64) -> np.uint64:
+    return _U(1) << (_U(position) & _U(63))
+
+
+@step
+def root(parent: Ints, start: np.uint64) -> np.int64:
+    """The vertex that names the component of `start`."""
+    vertex = np.int64(start)
+    while parent[vertex] != vertex:
+        parent[vertex] = parent[parent[vertex]]
+        vertex = parent[vertex]
+    return vertex
+
+
+@step
+def share_neighbour(adjacent: Bits, u: np.uint64, v: np.uint64, words: int) -> bool:
+    for w in range(0, words, WORDS):  # noqa: SIM110 (Numba has no generators here)
+        if any_bit(block(adjacent, (u, w)) & block(adjacent, (v, w))):
+            return True
+    return False
+
+
+@step
+def connect(adjacent: Bits, u: np.uint64, v: np.uint64) -> None:
+    adjacent[u, v >> _U(6)] |= bit(v)
+    adjacent[v, u >> _U(6)] |= bit(u)
+
+
+@step
+def first_unsettled(adjacent: Bits, start: int) -> int:
+    """The first vertex from `start` that is more than two steps from a later one, or n if there is none.
+
+    If there is none, every edge still to come lies in a triangle, so no more bars can begin.
+    """
+    n, words = adjacent.shape
+    for u in range(start, n):
+        for v in range(n - 1, u, -1):
+            if not (share_neighbour(adjacent, _U(u), _U(v), words) or adjacent[u, v >> 6] & bit(v)):
+                return u
+    return n
