@@ -13,10 +13,10 @@ from scipy.special import ndtr
 from tdalib.errors import as_series, whole
 from tdalib.features.subwindows import Subwindows, checked_settings, require_length
 from tdalib.signals.windows import samples, window_starts
+from tdalib.topology._bars import finite_flag_bars
 from tdalib.topology.delay_distances import delay_distances
 from tdalib.topology.jit import on_every_core
 from tdalib.topology.levelsets import level_bars
-from tdalib.topology.rips import flag_bars, rips
 from tdalib.topology.summaries import finite_bars
 
 Floats = NDArray[np.float64]
@@ -33,10 +33,7 @@ def _scaled(pieces: Floats) -> Floats:
 
 
 def _diagrams(scaled: Floats, dim: int) -> dict[str, Floats]:
-    fits, _, loops = flag_bars(delay_distances(scaled, dim), dim**-0.5)
-    if not fits:  # more loops than the sweep has room for
-        loops = finite_bars(rips(np.lib.stride_tricks.sliding_window_view(scaled, dim))[1]) * dim**-0.5
-    return {"lower": level_bars(scaled), "1fs_h1": loops}
+    return {"lower": level_bars(scaled), "1fs_h1": finite_flag_bars(delay_distances(scaled, dim), dim**-0.5)[1]}
 
 
 def shape_diagrams(piece: Floats, *, fs: float) -> dict[str, Floats]:

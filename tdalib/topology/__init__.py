@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from tdalib.topology.landscapes import exact_landscape, learn_grid, sampled_landscape
     from tdalib.topology.levelsets import sublevel
     from tdalib.topology.minmax import extrema, minmax_diagram, minmax_diagrams
-    from tdalib.topology.origins import Origins, loop_origins, sublevel_origins
+    from tdalib.topology.origins import LoopOrigins, Origins, loop_origins, sublevel_origins
     from tdalib.topology.rolling import rolling_mean_std
     from tdalib.topology.summaries import SUMMARIES, finite_bars, summarise
     from tdalib.topology.vectors import betti_curves, persistence_images, silhouettes

@@ -12,13 +12,14 @@ own kernel, so only the one in use is compiled.
 """
 
 import math
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tdalib.errors import InputError, one_of, positive
 from tdalib.topology.diagram_set import DiagramSet, checked_diagram
-from tdalib.topology.jit import kernel, step
+from tdalib.topology.jit import Stop, _stoppable, kernel, step, stopped
 from tdalib.topology.matching import FREE, SCRATCH_ROWS, cheapest_matching, least_worst_edge
 from tdalib.topology.small_matchings import SMALL, small_wasserstein
 
@@ -28,10 +29,11 @@ Ints = NDArray[np.int64]
 METRICS = ("modified_hausdorff", "hausdorff", "wasserstein", "bottleneck")
 GROUNDS = ("chebyshev", "euclidean")
 MAX_MATCHED_POINTS = 3000  # in one diagram: memory grows with its square, and time with up to its cube
+_LONG = 10**8  # steps at worst; a call that may take more is run so that Ctrl-C can stop it
 
 
 @step
-def _directed(a: Floats, b: Floats, mean: bool) -> float:
+def _directed(a: Floats, b: Floats, mean: bool, stop: Stop) -> float:
     """The mean, or the greatest, distance from a point of a to the nearest of b."""
     total = worst = 0.0
     for i in range(len(a)):
@@ -43,20 +45,25 @@ def _directed(a: Floats, b: Floats, mean: bool) -> float:
         nearest = math.sqrt(nearest)
         total += nearest
         worst = nearest if nearest > worst else worst
+        if stopped(stop):
+            break
     return total / len(a) if mean and len(a) else worst
 
 
 @step
-def _hausdorff(points: Floats, starts: Ints, left: int, right: int, mean: bool) -> float:
+def _hausdorff(points: Floats, starts: Ints, left: int, right: int, mean: bool, stop: Stop) -> float:
     a, b = points[starts[left] : starts[left + 1]], points[starts[right] : starts[right + 1]]
-    there, back = _directed(a, b, mean), _directed(b, a, mean)
+    there, back = _directed(a, b, mean, stop), _directed(b, a, mean, stop)
     return there if there > back else back
 
 
 @kernel
-def _hausdorff_kernel(points: Floats, starts: Ints, left: Ints, right: Ints, mean: bool, out: Floats) -> None:
+def _hausdorff_kernel(
+    points: Floats, starts: Ints, left: Ints, right: Ints, mean: bool, out: Floats, stop: Stop
+) -> None:
     for k in range(len(out)):
-        out[k] = _hausdorff(points, starts, left[k], right[k], mean)
+        if not stopped(stop):
+            out[k] = _hausdorff(points, starts, left[k], right[k], mean, stop)
 
 
 @step
@@ -74,8 +81,9 @@ def _to_diagonal(a: Floats, i: int, euclidean: bool) -> float:
 
 @step
 def _wasserstein_1(
-    points: Floats, starts: Ints, left: int, right: int, euclidean: bool, cost: Floats, reals: Floats, whole: Ints
-) -> float:
+    points: Floats, starts: Ints, left: int, right: int, euclidean: bool, cost: Floats, reals: Floats, whole: Ints,
+    stop: Stop,
+) -> float:  # fmt: skip
     if starts[left + 1] - starts[left] > starts[right + 1] - starts[right]:
         left, right = right, left
     a, b = points[starts[left] : starts[left + 1]], points[starts[right] : starts[right + 1]]
@@ -83,7 +91,7 @@ def _wasserstein_1(
         for j in range(len(b)):
             change = _apart(a, i, b, j, euclidean) - _to_diagonal(a, i, euclidean) - _to_diagonal(b, j, euclidean)
             cost[i, j] = change if change < 0 else 0.0
-    cheapest_matching(cost, len(a), len(b), reals, whole)
+    cheapest_matching(cost, len(a), len(b), reals, whole, stop)
     total = 0.0  # summed afresh from the matching, so that equal diagrams give exactly zero
     for j in range(len(b)):
         i, alone = whole[0, j], _to_diagonal(b, j, euclidean)
@@ -97,16 +105,17 @@ def _wasserstein_1(
 @kernel
 def _wasserstein_1_kernel(
     points: Floats, starts: Ints, left: Ints, right: Ints, euclidean: bool, cost: Floats, reals: Floats, whole: Ints,
-    out: Floats,
+    out: Floats, stop: Stop,
 ) -> None:  # fmt: skip
     for k in range(len(out)):
-        out[k] = _wasserstein_1(points, starts, left[k], right[k], euclidean, cost, reals, whole)
+        if not stopped(stop):
+            out[k] = _wasserstein_1(points, starts, left[k], right[k], euclidean, cost, reals, whole, stop)
 
 
 @step
 def _wasserstein_q(
     points: Floats, starts: Ints, left: int, right: int, q: float, euclidean: bool, cost: Floats, reals: Floats,
-    whole: Ints,
+    whole: Ints, stop: Stop,
 ) -> float:  # fmt: skip
     a, b = points[starts[left] : starts[left + 1]], points[starts[right] : starts[right + 1]]
     size = len(a) + len(b)
@@ -116,7 +125,7 @@ def _wasserstein_q(
                 cost[i, j] = _apart(a, i, b, j, euclidean) if j < len(b) else _to_diagonal(a, i, euclidean)
             else:
                 cost[i, j] = _to_diagonal(b, j, euclidean) if j < len(b) else 0.0
-    unit = least_worst_edge(cost, size, reals, whole)
+    unit = least_worst_edge(cost, size, reals, whole, stop)
     if q == math.inf or unit == 0:
         return unit
     # In units of the bottleneck distance the best total is between 1 and size, so no power over- or underflows it.
@@ -124,7 +133,9 @@ def _wasserstein_q(
         for j in range(size):
             power = (cost[i, j] / unit) ** q
             cost[i, j] = power if power < size + 1 else size + 1.0
-    cheapest_matching(cost, size, size, reals, whole)
+    cheapest_matching(cost, size, size, reals, whole, stop)
+    if stopped(stop):
+        return 0.0
     total = 0.0
     for j in range(size):
         total += cost[whole[0, j], j]
@@ -134,10 +145,11 @@ def _wasserstein_q(
 @kernel
 def _wasserstein_q_kernel(
     points: Floats, starts: Ints, left: Ints, right: Ints, q: float, euclidean: bool, cost: Floats, reals: Floats,
-    whole: Ints, out: Floats,
+    whole: Ints, out: Floats, stop: Stop,
 ) -> None:  # fmt: skip
     for k in range(len(out)):
-        out[k] = _wasserstein_q(points, starts, left[k], right[k], q, euclidean, cost, reals, whole)
+        if not stopped(stop):
+            out[k] = _wasserstein_q(points, starts, left[k], right[k], q, euclidean, cost, reals, whole, stop)
 
 
 def check_metric(metric: str, q: float = 1, ground: str | None = None) -> float:
@@ -174,15 +186,15 @@ def _matched(bars: DiagramSet, left: Ints, right: Ints, q: float, euclidean: boo
         )
     if q != 1:
         out = np.empty(len(left))
-        _wasserstein_q_kernel(bars.points, bars.starts, left, right, q, euclidean, *_scratch(2 * bars.largest), out)
+        job = partial(_wasserstein_q_kernel, bars.points, bars.starts, left, right, q, euclidean)
+        _stoppable(partial(job, *_scratch(2 * bars.largest), out), long=len(out) * (2 * bars.largest) ** 3 > _LONG)
         return out
     out = np.full(len(left), np.nan) if euclidean else small_wasserstein(bars, left, right)
     if euclidean or bars.largest > SMALL:
         large = np.flatnonzero(np.isnan(out))
         rest = np.empty(len(large))
-        _wasserstein_1_kernel(
-            bars.points, bars.starts, left[large], right[large], euclidean, *_scratch(bars.largest), rest
-        )
+        job = partial(_wasserstein_1_kernel, bars.points, bars.starts, left[large], right[large], euclidean)
+        _stoppable(partial(job, *_scratch(bars.largest), rest), long=len(rest) * bars.largest**3 > _LONG)
         out[large] = rest
     return out
 
@@ -208,7 +220,8 @@ def paired_distances(
     if not metric.endswith("hausdorff"):
         return _matched(diagrams.off_diagonal, left, right, q, ground == "euclidean").reshape(shape)
     out = np.empty(len(left))
-    _hausdorff_kernel(diagrams.points, diagrams.starts, left, right, metric == "modified_hausdorff", out)
+    job = partial(_hausdorff_kernel, diagrams.points, diagrams.starts, left, right, metric == "modified_hausdorff", out)
+    _stoppable(job, long=len(out) * diagrams.largest**2 > _LONG)
     return out.reshape(shape)
 
 

@@ -1,16 +1,22 @@
-"""How kernels are compiled, cached and spread over the cores."""
+"""How kernels are compiled, cached, spread over the cores and interrupted."""
 
 import contextlib
+import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.extending import intrinsic
+from numpy.typing import NDArray
 
 from tdalib._source import source_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Stop = NDArray[np.int64]  # one number, which another thread sets to 1
+
+_worker = threading.local()
 
 
 def _cached(function: Function, **options: Any) -> Function:
@@ -51,6 +57,48 @@ lowest_bit = cast(Callable[[Any], int], intrinsic(_count_trailing_zeros))
 """Inside a kernel: the position of a 64-bit word's lowest set bit, in one instruction."""
 
 
+def _read_flag(_context: Any, stop: Any) -> Any:
+    def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        flag = context.make_array(stop)(context, builder, arguments[0]).data
+        return builder.load_atomic(flag, "monotonic", 8, typ=context.get_value_type(numba.int64))
+
+    return numba.int64(stop), emit
+
+
+stopped = cast(Callable[[Stop], int], intrinsic(_read_flag))
+"""Inside a kernel: stop[0], read afresh. LLVM would move a plain read out of the loop."""
+
+
+def _in_threads(work: Callable[[slice], None], parts: list[slice], threads: int) -> None:
+    stop = np.zeros(1, np.int64)
+    pool = ThreadPoolExecutor(threads, initializer=setattr, initargs=(_worker, "stop", stop))
+    try:
+        for future in [pool.submit(work, part) for part in parts]:
+            while not (future.done() or wait([future], timeout=0.1).done):  # on Windows, Ctrl-C does not end a wait
+                pass
+            future.result()
+    finally:
+        stop[0] = 1
+        pool.shutdown(cancel_futures=True)
+
+
+def _leave_if_stopped() -> None:
+    """Ctrl-C reaches only the main thread. This ends the work of another one, whose result nobody awaits any more."""
+    if hasattr(_worker, "stop") and _worker.stop[0]:
+        raise CancelledError
+
+
+def _stoppable(call: Callable[[Stop], None], *, long: bool) -> None:
+    """Run a kernel that gives up once its flag is set. A `long` one gets a thread, so that Ctrl-C can set the flag."""
+    if hasattr(_worker, "stop"):
+        call(_worker.stop)
+        _leave_if_stopped()
+    elif long:
+        _in_threads(lambda _: call(_worker.stop), [slice(0)], 1)
+    else:
+        call(np.zeros(1, np.int64))
+
+
 def on_every_core(work: Callable[[slice], None], count: int, *, smallest: int = 1) -> None:
     """Call work on slices that cover range(count), on as many threads as numba.get_num_threads() allows.
 
@@ -64,8 +112,4 @@ def on_every_core(work: Callable[[slice], None], count: int, *, smallest: int = 
         for part in parts:
             work(part)
         return
-    pool = ThreadPoolExecutor(threads)
-    try:
-        list(pool.map(work, parts))
-    finally:
-        pool.shutdown(cancel_futures=True)
+    _in_threads(work, parts, threads)

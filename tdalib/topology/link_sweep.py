@@ -11,7 +11,8 @@ edge's link instead (links.py), and keeps four bytes for each edge.
 The edges come in batches, and the kernel returns to Python many times a second, so that Ctrl-C gets through.
 """
 
-from collections.abc import Iterable
+import contextlib
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +22,7 @@ from tdalib.errors import InputError
 from tdalib.topology.blocks import WORDS
 from tdalib.topology.edges import Edges, ends
 from tdalib.topology.graph import Bits, Ints, connect, first_unsettled, root, share_neighbour
-from tdalib.topology.jit import _kernel_in_place, step
+from tdalib.topology.jit import _kernel_in_place, _leave_if_stopped, step
 from tdalib.topology.links import link_pieces
 from tdalib.topology.loop_sums import (
     ALIVE,
@@ -125,9 +126,15 @@ class _LinkSweep:
         return bool(counts[_UNSETTLED] == n if len(self.graph.loops) > 1 else counts[_JOINS] == n - 1)
 
     def add(self, edges: Edges) -> None:
-        try:
+        with self.within_memory():
             while len(edges) and not self.finished:
+                _leave_if_stopped()
                 edges = edges[_add_edges(self.graph, self.sums, edges) :]
+
+    @contextlib.contextmanager
+    def within_memory(self) -> Iterator[None]:
+        try:
+            yield
         except MemoryError:
             raise InputError(
                 f"These {len(self.graph.parent):,} points have too many loops for 2 GB of memory: "

@@ -2,7 +2,7 @@
 
 Both solvers add one row at a time, along the best path that alternates between free and matched edges and ends at
 a free column (Dijkstra's search, as in Jonker and Volgenant's method). The problems are many and most are small,
-so nothing is allocated: the caller lends the arrays.
+so nothing is allocated: the caller lends the arrays. Once `stop` is set they give up, and their results mean nothing.
 """
 
 import math
@@ -10,7 +10,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from tdalib.topology.jit import step
+from tdalib.topology.jit import Stop, step, stopped
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -29,13 +29,15 @@ def _augment(column: int, row: int, owner: Ints, previous: Ints) -> None:
 
 
 @step
-def cheapest_matching(cost: Floats, rows: int, columns: int, reals: Floats, whole: Ints) -> None:
+def cheapest_matching(cost: Floats, rows: int, columns: int, reals: Floats, whole: Ints, stop: Stop) -> None:
     """Give each of rows <= columns a column, at the least total cost. whole[0] gets each column's row, or FREE."""
     price, reach, offset = reals[0], reals[1], reals[2]
     owner, previous, visited = whole[0], whole[1], whole[2]
     for j in range(columns):
         price[j], owner[j] = 0.0, FREE
     for row in range(rows):
+        if stopped(stop):
+            return
         costs = cost[row]
         least, column = math.inf, 0
         for j in range(columns):
@@ -65,13 +67,15 @@ def cheapest_matching(cost: Floats, rows: int, columns: int, reals: Floats, whol
 
 
 @step
-def least_worst_edge(cost: Floats, size: int, reals: Floats, whole: Ints) -> float:
+def least_worst_edge(cost: Floats, size: int, reals: Floats, whole: Ints, stop: Stop) -> float:
     """Return the least cost at which a square matrix of costs >= 0 has a perfect matching with no dearer edge."""
     reach, owner, previous, seen = reals[0], whole[0], whole[1], whole[2]
     for j in range(size):
         owner[j] = FREE
     worst = 0.0
     for row in range(size):
+        if stopped(stop):
+            return 0.0
         for j in range(size):
             reach[j], seen[j] = math.inf, 0
         column, current = FREE, row

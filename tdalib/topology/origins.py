@@ -1,16 +1,21 @@
 """Bars that point back to the data: the samples and the edges at which each is born and dies."""
 
-from typing import NamedTuple
+import functools
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from tdalib.errors import InputError, as_numbers, as_series, require_finite
+from tdalib.errors import InputError, as_series
+from tdalib.topology._filtration import as_cloud, from_cloud
 from tdalib.topology.cloud_distances import cloud_distances
-from tdalib.topology.edges import sorted_edges
+from tdalib.topology.cycles import _cycles
+from tdalib.topology.edge_batches import _edge_batches, _ends, _lengths
+from tdalib.topology.edges import Edges, sorted_edges
 from tdalib.topology.levelsets import level_bars
-from tdalib.topology.rips import KERNEL_POINTS
-from tdalib.topology.sweep import JOINS, sweep
+from tdalib.topology.link_sweep import _pair_edges
+from tdalib.topology.rips import MAX_POINTS
+from tdalib.topology.sweep import JOINS, SWEEP_POINTS, sweep
 
 
 class Origins(NamedTuple):
@@ -21,7 +26,23 @@ class Origins(NamedTuple):
     deaths: NDArray[np.int64]
 
 
-def _longest_first(diagram: NDArray[np.float64], births: NDArray[np.int64], deaths: NDArray[np.int64]) -> Origins:
+class LoopOrigins(Origins):
+    """The Origins of loops, which also have .cycles. It unpacks into the same three arrays."""
+
+    _points: NDArray[np.float64]
+    _edges: Edges
+
+    @functools.cached_property
+    def cycles(self) -> list[NDArray[np.int64]]:
+        """For each bar, the row numbers of a closed path round its hole, in order. They are found on first use.
+
+        The path runs from one point of `births` to the other, and the edge between those two closes it: the first
+        row is not repeated at the end. No edge is longer than the bar's birth.
+        """
+        return _cycles(cloud_distances(self._points)[0], self._edges)
+
+
+def _longest_first(diagram: NDArray[np.float64], births: NDArray[Any], deaths: NDArray[Any]) -> Origins:
     lifetimes = diagram[:, 1] - diagram[:, 0]
     order = np.argsort(-lifetimes, kind="stable")[: np.count_nonzero(lifetimes)]
     return Origins(diagram[order], births[order], deaths[order])
@@ -45,35 +66,37 @@ def sublevel_origins(x: ArrayLike) -> Origins:
     return _longest_first(values[pairs], pairs[:, 0], pairs[:, 1])
 
 
-def loop_origins(cloud: ArrayLike) -> Origins:
-    """Return the H1 bars of rips(cloud), with the edge that closes each loop and the edge that fills it.
+def _loop_edges(distances: NDArray[np.float32]) -> Edges:
+    """For each loop, oldest first, the packed edges that close and fill it."""
+    if len(distances) <= SWEEP_POINTS:
+        edges = sorted_edges(distances)
+        fits, events, fates = sweep(edges, len(distances))
+        if fits:
+            opened = events[fates[events] != JOINS]
+            return edges[np.c_[opened, fates[opened]]]
+    return _pair_edges(_edge_batches(distances), len(distances))[1]
 
-    births and deaths have shape (n, 2), and hold row numbers of the cloud. Row i of a delay embedding begins at sample
-    i of its series. The limit is 2,000 points.
+
+def loop_origins(cloud: ArrayLike) -> LoopOrigins:
+    """Return the H1 bars of rips(cloud), with the edges that close and fill each loop, and a path round its hole.
+
+    births and deaths have shape (n, 2), and hold row numbers of the cloud, as do the arrays in the list .cycles. Row i
+    of a delay embedding begins at sample i of its series. The limit is 10,000 points.
 
     >>> loops = loop_origins([[0, 0], [3, 0], [3, 4], [0, 4.5]])
     >>> loops.diagram.tolist(), loops.births.tolist(), loops.deaths.tolist()
     ([[4.5, 5.0]], [[0, 3]], [[0, 2]])
+    >>> loops.cycles
+    [array([0, 1, 2, 3])]
     """
-    points = as_numbers(cloud, "cloud")
-    if points.ndim != 2 or points.size == 0:
+    points = as_cloud(cloud, "cloud")
+    if len(points) > MAX_POINTS[1]:
         raise InputError(
-            f"cloud must have shape (points, coordinates), not {points.shape}. Embed a series with delay_embedding()."
+            f"cloud has {len(points):,} points, and the limit is {MAX_POINTS[1]:,}. Choose some with landmarks()."
         )
-    too_large = InputError(
-        f"cloud has {len(points):,} points. The limit for finding edges is {KERNEL_POINTS:,}, and less if there are "
-        "very many loops. Choose some with landmarks()."
-    )
-    if len(points) > KERNEL_POINTS:
-        raise too_large
-    require_finite(points, "cloud")
-    distances, unit = cloud_distances(points)
-    edges = sorted_edges(distances)
-    fits, events, fates = sweep(edges, len(points))
-    if not fits:
-        raise too_large
-    opened = events[fates[events] != JOINS]
-    packed = edges[np.c_[opened, fates[opened]]]
-    lengths = (packed >> np.uint64(32)).astype(np.uint32).view(np.float32).astype(np.float64) * unit
-    ends = (packed[..., None] >> np.array([16, 0], np.uint64) & np.uint64(0xFFFF)).astype(np.int64)
-    return _longest_first(lengths, ends[:, 0], ends[:, 1])
+    distances, unit, _ = from_cloud(points, "euclidean", np.inf)
+    packed = _loop_edges(distances)
+    diagram, closes, fills = _longest_first(_lengths(packed) * unit, packed[:, 0], packed[:, 1])
+    loops = LoopOrigins(diagram, _ends(closes), _ends(fills))
+    loops._points, loops._edges = points.copy(), np.c_[closes, fills]
+    return loops

@@ -1,108 +1,140 @@
-"""Vietoris-Rips persistence: the sweep of tdalib.topology.sweep where it fits, and ripser elsewhere."""
+"""Vietoris-Rips persistence. H0 and H1 come from our own kernels, and higher dimensions from ripser."""
 
 import math
-import warnings
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from tdalib.errors import InputError, as_numbers, require_finite, whole
-from tdalib.topology.cloud_distances import cloud_distances
-from tdalib.topology.edges import sorted_edges
-from tdalib.topology.jit import kernel
-from tdalib.topology.sweep import JOINS, sweep
+from tdalib.errors import InputError, number, whole
+from tdalib.topology import _filtration
+from tdalib.topology._bars import bars_by_links, finite_flag_bars
+from tdalib.topology._filtration import Dense, Metric, Sparse
+from tdalib.topology._ripser import by_ripser
+from tdalib.topology.edge_batches import _edge_batches, _packed
+from tdalib.topology.sweep import SWEEP_POINTS
+from tdalib.topology.sweep import flag_bars as flag_bars  # released under this module's name
 
 Floats = NDArray[np.float64]
 
-KERNEL_POINTS = 2000  # larger clouds go to ripser
-MAX_POINTS = {0: 5000, 1: 5000, 2: 500, 3: 120}  # by maxdim; beyond these, ripser can exhaust the memory
+KERNEL_POINTS = 2000  # the limit for methods that need the diagrams of very many clouds
+MAX_POINTS = {0: 10_000, 1: 10_000, 2: 500, 3: 120}  # by maxdim; a sparse graph may have as many edges as these have
+MAX_SPARSE = 10**7  # stored entries, or points
 _FOREVER = np.array([[0, np.inf]])
 
 
-@kernel
-def flag_bars(distances: NDArray[np.float32], unit: float) -> tuple[bool, Floats, Floats]:
-    """Return whether the loops fitted in memory, and the finite H0 and H1 bars of positive length, times `unit`."""
-    edges = sorted_edges(distances)
-    fits, events, deaths = sweep(edges, len(distances))
-    lengths = edges.view(np.float32)[1::2]  # the high half of each packed edge
-    h0, h1 = np.zeros((len(distances), 2)), np.empty((len(events), 2))
-    components = loops = 0
-    for edge in events:
-        if deaths[edge] == JOINS:
-            h0[components, 1] = lengths[edge] * unit
-            components += int(lengths[edge] > 0)
-        else:  # every loop is filled by the enclosing radius
-            h1[loops, 0], h1[loops, 1] = lengths[edge] * unit, lengths[deaths[edge]] * unit
-            loops += int(lengths[deaths[edge]] > lengths[edge])
-    return fits, h0[:components], h1[:loops]
-
-
-def _as_matrix(x: ArrayLike, maxdim: int) -> Floats:
-    if hasattr(x, "toarray"):
-        raise InputError("x is a sparse matrix. Pass a dense array, or use ripser for sparse filtrations.")
-    values = as_numbers(x)
-    if values.size == 0:
-        raise InputError("x is empty. Pass at least one point, as an array of shape (points, coordinates).")
-    if values.ndim != 2:
+def _require_room(points: int, maxdim: int, thresh: float, *, precomputed: bool) -> None:
+    limit = MAX_POINTS[maxdim if thresh == math.inf else 1]
+    if points > limit:
+        every = math.ceil(points / limit)
+        fewer = f"x[::{every}, ::{every}]" if precomputed else f"x[::{every}], or choose points with landmarks()"
         raise InputError(
-            f"x must have shape (points, coordinates), but has shape {values.shape}. For a series, pass its "
-            "delay_embedding(), or use sublevel(); for points on a line, pass x[:, None]."
+            f"x has {points:,} points, and the limit for maxdim={maxdim} is {limit:,}, to keep within memory. "
+            f"Subsample it, such as {fewer}.{' A finite thresh allows more points.' * (points <= MAX_POINTS[1])}"
         )
-    if len(values) > MAX_POINTS[maxdim]:
+
+
+def _require_few_edges(edges: int, maxdim: int) -> None:
+    if edges > (limit := math.comb(MAX_POINTS[maxdim], 2)):
         raise InputError(
-            f"x has {len(values):,} points, and the limit for maxdim={maxdim} is {MAX_POINTS[maxdim]:,}, to keep "
-            f"within memory. Subsample it, such as x[::{math.ceil(len(values) / MAX_POINTS[maxdim])}]."
+            f"x has {edges:,} edges, and the limit for maxdim={maxdim} is {limit:,}, to keep within memory. "
+            "Lower thresh, or choose fewer points with landmarks()."
         )
-    require_finite(values)
-    return values
 
 
-def _checked_distances(matrix: Floats) -> tuple[NDArray[np.float32], float]:
-    """Return what cloud_distances() does, from a matrix."""
-    if matrix.shape[0] != matrix.shape[1]:
+def _sparse_diagrams(graph: Sparse, maxdim: int, thresh: float) -> list[Floats]:
+    n, within = len(graph.births), graph.lengths <= _filtration.rounded_thresh(thresh, graph.unit)
+    u, v, lengths = graph.u[within], graph.v[within], graph.lengths[within]
+    if maxdim <= 1 and n <= MAX_POINTS[1] and not graph.births.any():
+        h0, h1 = bars_by_links([_packed(lengths, u, v)], n, graph.unit, loops=maxdim == 1)
+        return [h0, h1[::-1].copy()][: maxdim + 1]
+    from scipy.sparse import coo_matrix
+
+    _require_few_edges(len(lengths), maxdim)
+    late = np.flatnonzero(graph.births)
+    matrix = coo_matrix((np.r_[lengths, graph.births[late]], (np.r_[u, late], np.r_[v, late])), shape=(n, n))
+    return [diagram * graph.unit for diagram in by_ripser(matrix, maxdim)]
+
+
+def _dense_diagrams(dense: Dense, maxdim: int, thresh: float) -> list[Floats]:
+    n, limit = len(dense.lengths), _filtration.rounded_thresh(thresh, dense.unit)
+    whole_graph = dense.complete and limit == math.inf
+    if maxdim <= 1 and whole_graph and n <= SWEEP_POINTS:
+        h0, h1 = finite_flag_bars(dense.lengths, dense.unit)
+        return [np.concatenate((h0, _FOREVER)), h1[::-1].copy()][: maxdim + 1]
+    if maxdim <= 1:
+        h0, h1 = bars_by_links(_edge_batches(dense.lengths, limit), n, dense.unit, loops=maxdim == 1)
+        return [h0, h1[::-1].copy()][: maxdim + 1]
+    if whole_graph and n <= MAX_POINTS[maxdim]:
+        upper = np.triu(dense.lengths, 1)
+        return [diagram * dense.unit for diagram in by_ripser(upper + upper.T, maxdim)]
+    within = np.triu(dense.lengths <= min(limit, 1e38), 1)
+    _require_few_edges(np.count_nonzero(within), maxdim)
+    u, v = np.nonzero(within)
+    return _sparse_diagrams(Sparse(u, v, dense.lengths[u, v], np.zeros(n, np.float32), dense.unit), maxdim, thresh)
+
+
+def _checked_sparse(x: Any, thresh: float) -> Sparse:
+    if max(x.nnz, *x.shape) > MAX_SPARSE:
         raise InputError(
-            f"A precomputed distance matrix must be square, but x has shape {matrix.shape}. "
-            "For a cloud of points, leave precomputed=False."
+            f"x stores {x.nnz:,} distances between {x.shape[0]:,} points, and the limit for either is {MAX_SPARSE:,}. "
+            f"Leave out the long edges, or pass up to {MAX_POINTS[1]:,} points as a dense array, with np.inf for "
+            "a missing edge."
         )
-    if matrix.min() < 0:
-        raise InputError("x has negative distances. Pass a matrix of distances, not of similarities.")
-    rounding = 1e-6 * matrix.max()
-    if matrix.diagonal().max() > rounding:
-        raise InputError("x has distances from a point to itself that are not zero. Use np.fill_diagonal(x, 0).")
-    if np.abs(matrix - matrix.T).max() > rounding:
-        raise InputError("x is not symmetric, as distances are. Use (x + x.T) / 2 or np.maximum(x, x.T).")
-    unit = math.ldexp(1.0, math.frexp(matrix.max())[1])
-    return np.abs(matrix / unit).astype(np.float32, order="C"), unit  # -0.0 would sort last
+    graph = _filtration.from_sparse(x, thresh)
+    if not graph.births.any():
+        _require_not_negative(thresh)
+    return graph
 
 
-def _by_ripser(distances: NDArray[np.float32], unit: float, maxdim: int) -> list[Floats]:
-    from ripser import ripser
-
-    distances = np.triu(distances, 1)
-    distances += distances.T
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # it guesses at mistakes from the matrix's shape
-        return [diagram * unit for diagram in ripser(distances, maxdim=maxdim, distance_matrix=True)["dgms"]]
+def _require_not_negative(thresh: float) -> None:
+    if thresh < 0:
+        raise InputError(f"thresh is the longest edge to include, so it cannot be {thresh:g}. For all, leave it out.")
 
 
-def rips(x: ArrayLike, *, maxdim: int = 1, precomputed: bool = False) -> list[Floats]:
+def _points_of_sparse(x: Any) -> Floats:
+    if x.shape[0] == x.shape[-1] or math.prod(x.shape) > 5 * MAX_SPARSE:
+        raise InputError(
+            "x is a sparse matrix. If it holds distances, pass precomputed=True. If its rows are points, pass "
+            "x.toarray(), or their distances."
+        )
+    return x.toarray()
+
+
+def rips(
+    x: ArrayLike, *, maxdim: int = 1, precomputed: bool = False, thresh: float = math.inf, metric: Metric = "euclidean"
+) -> list[Floats]:
     """Return the Vietoris-Rips diagrams [H0, ..., H_maxdim] of a cloud, as ripser's "dgms".
 
-    x has shape (points, coordinates), or is a square matrix of distances if `precomputed`. The scale is edge length.
-    H0 ends with its one infinite bar, and bars of zero length are left out. Distances are computed in float64 and
-    then rounded to float32's seven digits, as ripser's are. The limit is 5,000 points (500 for maxdim=2, 120 for 3).
+    x has shape (points, coordinates). `metric` is a name that scikit-learn's pairwise_distances knows, or a function
+    of two points. If `precomputed`, x is a square matrix of distances, in which np.inf is a missing edge. In a SciPy
+    sparse matrix, so is whatever is not stored, and the diagonal gives the scale at which each point appears.
 
-    >>> h0, h1 = rips([[0, 0], [3, 0], [3, 4], [0, 4]])
+    The scale is edge length. Edges longer than `thresh` are left out, and what is still alive there never dies. H0
+    ends with one infinite bar for each component, and bars of zero length are left out. Distances are computed in
+    float64 and then rounded to float32's seven digits, as ripser's are.
+
+    The limit is 10,000 points, and 500 for maxdim=2 or 120 for maxdim=3 unless `thresh` leaves few edges.
+
+    >>> rectangle = [[0, 0], [3, 0], [3, 4], [0, 4]]
+    >>> h0, h1 = rips(rectangle)
     >>> h1
     array([[4., 5.]])
+    >>> rips(rectangle, thresh=4.5)[1], rips(rectangle, metric="manhattan")[1]
+    (array([[ 4., inf]]), array([[4., 7.]]))
     """
-    maxdim = whole(maxdim, "maxdim", least=0)
+    maxdim, thresh = whole(maxdim, "maxdim", least=0), number(thresh, "thresh")
     if maxdim not in MAX_POINTS:
         raise InputError(f"maxdim can be at most {max(MAX_POINTS)}, not {maxdim}. Use ripser for higher dimensions.")
-    matrix = _as_matrix(x, maxdim)
-    rounded, unit = _checked_distances(matrix) if precomputed else cloud_distances(matrix)
-    if maxdim == 1 and len(rounded) <= KERNEL_POINTS:
-        fits, h0, h1 = flag_bars(rounded, unit)
-        if fits:
-            return [np.concatenate((h0, _FOREVER)), h1[::-1].copy()]
-    return _by_ripser(rounded, unit, maxdim)
+    if not (isinstance(metric, str) or callable(metric)):
+        raise InputError(f'metric must be a name, such as "cosine", or a function of two points, not {metric!r}.')
+    if precomputed and metric not in ("euclidean", "precomputed"):
+        raise InputError("x holds distances already, since precomputed=True. Leave out one of metric and precomputed.")
+    precomputed, sparse = precomputed or metric == "precomputed", hasattr(x, "tocsr")
+    if precomputed and sparse:
+        return _sparse_diagrams(_checked_sparse(x, thresh), maxdim, thresh)
+    _require_not_negative(thresh)
+    given = _filtration.as_square(x) if precomputed else _filtration.as_cloud(_points_of_sparse(x) if sparse else x)
+    _require_room(len(given), maxdim, thresh, precomputed=precomputed)
+    dense = _filtration.from_matrix(given, thresh) if precomputed else _filtration.from_cloud(given, metric, thresh)
+    return _dense_diagrams(dense, maxdim, thresh)

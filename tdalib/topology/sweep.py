@@ -15,15 +15,19 @@ docs/kernels.md goes through it with an example.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tdalib.topology.blocks import WORDS, any_bit, block
-from tdalib.topology.edges import Edges, ends
+from tdalib.topology.edges import Edges, ends, sorted_edges
 from tdalib.topology.graph import Bits, Ints, bit, connect, first_unsettled, root, share_neighbour
 from tdalib.topology.jit import kernel, lowest_bit, step
 
+Floats = NDArray[np.float64]
 _U = np.uint64
 
-LOOP_MEMORY = 2**28  # bytes; cocycles cost n²/8 each, and a cloud that needs more is left to ripser
+SWEEP_POINTS = 1024  # larger clouds are faster by link_sweep.py, and so are those with more live loops than this:
+SWEEP_LOOPS = 256
+ALWAYS_FITS = 256  # points; up to here there is room for any number of loops, in at most 270 MB
 
 
 class Loops(NamedTuple):
@@ -214,13 +218,13 @@ def _sweep(edges: Edges, adjacent: Bits, parent: Ints, loops: Loops, events: Int
 def sweep(edges: Edges, n: int) -> tuple[bool, Ints, Ints]:
     """Pair the sorted edges of a graph on n vertices.
 
-    Returns whether the loops fitted in LOOP_MEMORY; the positions in `edges` of those that join components or close
+    Returns whether there was room for the loops; the positions in `edges` of those that join components or close
     loops; and, at those positions of the third array, JOINS, OPEN (never filled) or the edge that fills the loop.
     """
     words = WORDS * ((n - 1) // (64 * WORDS) + 1)
     events, deaths = np.empty(len(edges), np.int64), np.empty(len(edges), np.int64)
-    most, count = LOOP_MEMORY // (8 * n * words), -1
-    slots = min(most, 64 if n <= 256 else 256)  # too few cost a new start
+    slots, most = (64, n * n // 2) if n <= ALWAYS_FITS else (SWEEP_LOOPS, SWEEP_LOOPS)  # too few cost a new start
+    count = -1
     while count < 0:
         loops = Loops(
             np.empty((slots, n, words), np.uint64),
@@ -235,3 +239,24 @@ def sweep(edges: Edges, n: int) -> tuple[bool, Ints, Ints]:
             break
         slots = min(4 * slots, most)
     return count >= 0, events[: max(count, 0)], deaths
+
+
+@kernel
+def flag_bars(distances: NDArray[np.float32], unit: float) -> tuple[bool, Floats, Floats]:
+    """Return whether sweep() had room, and the finite H0 and H1 bars of positive length, times `unit`.
+
+    This is for other kernels. From Python call finite_flag_bars(), which cannot come back without them.
+    """
+    edges = sorted_edges(distances)
+    fits, events, deaths = sweep(edges, len(distances))
+    lengths = edges.view(np.float32)[1::2]  # the high half of each packed edge
+    h0, h1 = np.zeros((len(distances), 2)), np.empty((len(events), 2))
+    components = loops = 0
+    for edge in events:
+        if deaths[edge] == JOINS:
+            h0[components, 1] = lengths[edge] * unit
+            components += int(lengths[edge] > 0)
+        else:  # every loop is filled by the enclosing radius
+            h1[loops, 0], h1[loops, 1] = lengths[edge] * unit, lengths[deaths[edge]] * unit
+            loops += int(lengths[deaths[edge]] > lengths[edge])
+    return fits, h0[:components], h1[:loops]

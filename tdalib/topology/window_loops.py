@@ -10,13 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tdalib.topology.jit import kernel, step
-from tdalib.topology.rips import flag_bars
+from tdalib.topology.sweep import ALWAYS_FITS, flag_bars
 
 Floats = NDArray[np.float64]
 Singles = NDArray[np.float32]
 Ints = NDArray[np.int64]
 
-MAX_POINTS = 256  # so few that the sweep always has room for their loops
+MAX_POINTS = ALWAYS_FITS  # so few that the sweep always has room for their loops
 
 
 @step

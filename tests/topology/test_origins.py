@@ -1,6 +1,9 @@
+import pickle
+
 import numpy as np
 import pytest
 from ripser import ripser
+from scipy.spatial.distance import pdist, squareform
 
 from tdalib import InputError, loop_origins, sublevel, sublevel_origins
 
@@ -27,6 +30,66 @@ def test_loops_are_ripsers_and_point_to_edges_of_those_lengths(seed):
 
 def test_no_bars_and_bad_clouds():
     assert loop_origins([[0, 0]]).births.shape == sublevel_origins([1, 1]).diagram.shape == (0, 2)
-    for cloud, message in [(np.arange(5), "shape"), (np.zeros((2001, 2)), "limit"), ([[np.nan, 0]], "missing")]:
+    for cloud, message in [(np.arange(5), "shape"), (np.zeros((10001, 2)), "limit"), ([[np.nan, 0]], "missing")]:
         with pytest.raises(InputError, match=message):
             loop_origins(cloud)
+
+
+def is_boundary(cycle, distances, scale):
+    """Whether a closed path is a sum of the triangles of that scale, by elimination modulo 2."""
+    n, basis = len(distances), {}
+
+    def reduced(path):
+        chain = 0
+        for u, v in zip(path, np.roll(path, 1).tolist(), strict=True):
+            chain ^= 1 << min(u, v) * n + max(u, v)
+        while chain.bit_length() in basis:
+            chain ^= basis[chain.bit_length()]
+        return chain
+
+    near = np.triu(distances <= scale, 1)
+    for triangle in np.argwhere(near[:, :, None] & near[:, None] & near).tolist():
+        if chain := reduced(triangle):
+            basis[chain.bit_length()] = chain
+    return not reduced(cycle.tolist())
+
+
+def assert_closed_and_short(loops, distances):
+    assert len(loops.cycles) == len(loops.diagram)
+    for cycle, (birth, _), ends in zip(loops.cycles, loops.diagram, loops.births, strict=True):
+        assert len(set(cycle)) == len(cycle) >= 4
+        assert {cycle[0], cycle[-1]} == set(ends)
+        assert distances[cycle, np.roll(cycle, 1)].max() == birth
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_cycle_is_born_with_its_bar_and_goes_round_a_hole_until_it_dies(seed):
+    rng = np.random.default_rng(seed)
+    cloud = rng.integers(0, 5, (35, 3)) if seed % 3 == 0 else rng.random((35, 2 + seed % 4))
+    loops, distances = loop_origins(cloud), squareform(pdist(cloud)).astype(np.float32)
+    assert_closed_and_short(loops, distances)
+    assert loops.cycles
+    for cycle, (_, death) in zip(loops.cycles, loops.diagram, strict=True):
+        assert not is_boundary(cycle, distances, np.nextafter(np.float32(death), 0))
+
+
+@pytest.mark.parametrize(("n", "dim"), [(200, 20), (300, 3), (1024, 2), (1025, 2)])
+def test_cycles_of_larger_clouds(n, dim):
+    cloud = np.random.default_rng(n).random((n, dim))
+    assert_closed_and_short(loop_origins(cloud), squareform(pdist(cloud)).astype(np.float32))
+
+
+def test_the_cycle_of_a_noisy_ring_winds_round_it_once():
+    rng = np.random.default_rng(0)
+    for _ in range(10):
+        ring = np.exp(2j * np.pi * rng.random(150)) * rng.normal(1, 0.12, 150)
+        path = ring[loop_origins(np.c_[ring.real, ring.imag]).cycles[0]]
+        assert abs(np.angle(path / np.roll(path, 1)).sum()) == pytest.approx(2 * np.pi)
+
+
+def test_origins_unpack_into_three_arrays_and_pickle_with_their_cycles():
+    loops = loop_origins([[0, 0], [3, 0], [3, 4], [0, 4.5]])
+    diagram, _, _ = loops
+    assert diagram.tolist() == [[4.5, 5]]
+    assert pickle.loads(pickle.dumps(loops)).cycles[0].tolist() == [0, 1, 2, 3]
+    assert loop_origins([[0, 0]]).cycles == []

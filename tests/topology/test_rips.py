@@ -4,8 +4,9 @@ from ripser import ripser
 from scipy.spatial.distance import pdist, squareform
 
 from tdalib import InputError, delay_embedding, rips
+from tdalib.topology import _bars, edge_batches, link_sweep
 from tdalib.topology.delay_distances import delay_distances
-from tdalib.topology.rips import flag_bars
+from tdalib.topology.sweep import flag_bars
 
 
 def ordered(diagram):
@@ -62,7 +63,7 @@ def test_many_live_loops_grow_the_slots():
     np.testing.assert_array_equal(rips(bipartite(30), precomputed=True)[1], np.tile([1.0, 2.0], (29**2, 1)))
 
 
-def test_loops_past_the_memory_limit_go_to_ripser():
+def test_loops_past_the_slots_go_to_the_link_sweep():
     distances = bipartite(190)
     assert not flag_bars(distances.astype(np.float32), 1.0)[0]
     assert rips(distances, precomputed=True)[1].shape == (189**2, 2)
@@ -83,13 +84,38 @@ def test_other_dimensions(maxdim):
     assert len(diagrams[-1]) == {0: 6, 2: 1}[maxdim]
 
 
-def test_clouds_past_the_kernel_go_to_ripser(monkeypatch):
-    cloud = 1e6 + circle(np.random.default_rng(5), 50)
-    expected = rips(cloud)
-    monkeypatch.setattr("tdalib.topology.rips.KERNEL_POINTS", 49)
-    monkeypatch.setattr("tdalib.topology.rips.flag_bars", None)
-    for by_ripser, by_kernel in zip(rips(cloud), expected, strict=True):
-        np.testing.assert_array_equal(by_ripser, by_kernel)
+@pytest.mark.parametrize("kind", CLOUDS)
+def test_both_sweeps_give_the_same_bars_in_the_same_order(kind, monkeypatch):
+    rng = np.random.default_rng(5)
+    clouds = [CLOUDS[kind](rng, n) for n in [1, 2, 3, 255, 256, 257, 511, 512, 513, *rng.integers(3, 150, 20)]]
+    expected = [rips(cloud) for cloud in clouds]
+    monkeypatch.setattr(_bars, "SWEEP_POINTS", 0)
+    monkeypatch.setattr(edge_batches, "_FIRST_BATCH", 7)
+    monkeypatch.setattr(edge_batches, "_LARGEST_BATCH", 5000)
+    np.testing.assert_equal([rips(cloud) for cloud in clouds], expected)
+
+
+@pytest.mark.parametrize("n", [512, 513, _bars.SWEEP_POINTS, _bars.SWEEP_POINTS + 1, 2001])
+def test_equals_ripser_where_the_path_changes(n):
+    cloud = np.random.default_rng(n).random((n, 2))
+    assert_as_ripser(rips(cloud), squareform(pdist(cloud)))
+
+
+def test_a_polygon_of_thousands_of_points_has_its_known_bar():
+    n = 2500  # Adamaszek and Adams (2017): the loop is filled by the chords that span a third of the circle
+    angles = 2 * np.pi * np.random.default_rng(6).permutation(n) / n
+    h0, h1 = rips(np.c_[np.cos(angles), np.sin(angles)])
+    np.testing.assert_allclose(h1, 2 * np.sin(np.pi * np.array([[1, -(-n // 3)]]) / n), rtol=1e-6)
+    assert len(h0) == n
+
+
+@pytest.mark.parametrize(("limit", "value"), [("MAX_LOOPS", 100), ("POOL_BYTES", 20_000)])
+def test_too_many_loops_are_refused_with_the_way_out(limit, value, monkeypatch):
+    monkeypatch.setattr(link_sweep, limit, value)
+    distances = squareform(np.random.default_rng(7).random(300 * 299 // 2))
+    with pytest.raises(InputError, match=r"too many loops.*landmarks.*thresh"):
+        rips(distances, precomputed=True)
+    assert len(rips(distances, precomputed=True, thresh=0.003)[0]) == 300
 
 
 def test_input_is_left_alone_and_may_be_read_only_or_strided():
@@ -127,7 +153,7 @@ def test_delay_distances_keep_their_digits_after_an_artefact():
         ([[1, 2], [3]], {}, "equal length"),
         ([["a", "b"]], {}, "real numbers"),
         ([[1j, 2]], {}, "real numbers"),
-        (np.zeros((5001, 2)), {}, "5,001 points.*limit.*5,000.*Subsample"),
+        (np.zeros((10001, 2)), {}, "10,001 points.*limit.*10,000.*Subsample"),
         (np.zeros((501, 2)), {"maxdim": 2}, "limit for maxdim=2 is 500"),
         ([[0, 1]], {"maxdim": -1}, "maxdim must be"),
         ([[0, 1]], {"maxdim": 9}, "at most 3"),
