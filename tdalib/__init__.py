@@ -13,16 +13,18 @@ if TYPE_CHECKING:
     from tdalib.features.live import LiveFeatures
     from tdalib.features.subwindows import subwindow_features
     from tdalib.features.surrogate_test import loop_test
-    from tdalib.features.transformers import (
-        DelayEmbedding,
+    from tdalib.features.transformers import DelayEmbedding, LevelPersistence, RipsPersistence, SubwindowFeatures
+    from tdalib.features.vectorisers import (
+        BettiCurves,
         DiagramSummaries,
         Landscapes,
-        LevelPersistence,
-        RipsPersistence,
-        SubwindowFeatures,
+        PersistenceImages,
+        SelectDiagram,
+        Silhouettes,
     )
     from tdalib.features.windowed_persistence import windowed_distances
     from tdalib.io.signal_files import list_channels, read_signal
+    from tdalib.plots.quick import plot_barcode, plot_diagram
     from tdalib.signals.delay import delay_by_autocorrelation, delay_by_mutual_information
     from tdalib.signals.dimension import dimension_by_false_neighbours
     from tdalib.signals.downsampling import downsample

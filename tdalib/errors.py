@@ -84,7 +84,7 @@ def _why_not_numbers(x: Any, name: str) -> str:
     except (TypeError, ValueError):
         return "Its rows are not of equal length. Pass one at a time, or cut them to one length."
     return {
-        "c": "It is complex: pass its real part or its absolute value.",
+        "c": "Complex data not supported: pass its real part or its absolute value.",
         "M": "It holds dates: pass the measured values, not their times.",
         "m": 'It holds durations: for seconds, divide it by np.timedelta64(1, "s").',
         "V": "It has named fields: pass one of them.",

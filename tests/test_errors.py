@@ -71,7 +71,7 @@ def test_every_form_of_one_series_gives_its_values():
         (iter(X), r"list\(x\)"),
         (csr_matrix(np.eye(3)), "sparse"),
         ([[1, 2], [3]], "equal length"),
-        (X * 1j, "complex"),
+        (X * 1j, "Complex"),
         ([1, np.nan], "fill_gaps"),
         (Signal(X, 16), "16 Hz, but fs=8"),
     ],

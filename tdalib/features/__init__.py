@@ -23,13 +23,14 @@ if TYPE_CHECKING:
         subwindow_features,
     )
     from tdalib.features.surrogate_test import LoopTest, loop_test
-    from tdalib.features.transformers import (
-        DelayEmbedding,
+    from tdalib.features.transformers import DelayEmbedding, LevelPersistence, RipsPersistence, SubwindowFeatures
+    from tdalib.features.vectorisers import (
+        BettiCurves,
         DiagramSummaries,
         Landscapes,
-        LevelPersistence,
-        RipsPersistence,
-        SubwindowFeatures,
+        PersistenceImages,
+        SelectDiagram,
+        Silhouettes,
     )
     from tdalib.features.windowed_persistence import (
         WindowedDiagrams,

@@ -1,30 +1,41 @@
 """Diagrams, barcodes, clouds, and the curves that summarise a diagram."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
+from tdalib.errors import InputError, as_numbers
 from tdalib.plots.style import BLACK, BLUE, DEGREES, GREY, PALETTE
+from tdalib.topology.diagram_set import checked_diagram, named_diagrams
 
 Floats = NDArray[np.float64]
 Diagrams = Mapping[str, Floats]
 
 
+def _labelled(diagrams: Any) -> Diagrams:
+    """Diagrams in any format, under the names that a legend shows: a user's own, or else H0, H1, ..."""
+    if isinstance(diagrams, Mapping) and "dgms" not in diagrams:
+        return named_diagrams(diagrams)
+    return {name.capitalize(): diagram for name, diagram in named_diagrams(diagrams).items()}
+
+
 def _extent(diagrams: Diagrams) -> tuple[float, float]:
-    values = np.concatenate([diagram[np.isfinite(diagram)] for diagram in diagrams.values()])
+    values = np.concatenate([[], *(diagram[np.isfinite(diagram)] for diagram in diagrams.values())])
     low, high = (values.min(), values.max()) if len(values) else (0.0, 1.0)
     return float(low), float(high if high > low else low + 1)
 
 
 def _colour(name: str, position: int) -> str:
-    return DEGREES.get(name, PALETTE[position % len(PALETTE)])
+    return DEGREES.get(name.upper(), PALETTE[position % len(PALETTE)])
 
 
-def plot_diagram(ax: Axes, diagrams: Diagrams, *, unit: str = "", legend: bool = True) -> None:
-    """Draw named diagrams, such as {"H0": ..., "H1": ...}, on square axes. Infinite bars sit on a dotted line."""
+def plot_diagram(ax: Axes, diagrams: Any, *, unit: str = "", legend: bool = True) -> None:
+    """Draw one diagram, a list by degree or a dict by name, on square axes. Infinite bars sit on a dotted line."""
+    diagrams = _labelled(diagrams)
     low, high = _extent(diagrams)
     margin = 0.06 * (high - low)
     infinity, limits = high + 1.5 * margin, (low - margin, high + 3 * margin)
@@ -44,8 +55,9 @@ def plot_diagram(ax: Axes, diagrams: Diagrams, *, unit: str = "", legend: bool =
         ax.legend(loc="lower right", handletextpad=0, borderaxespad=0.1)
 
 
-def plot_barcode(ax: Axes, diagrams: Diagrams, *, unit: str = "") -> None:
-    """Draw named diagrams as bars. Infinite ones run to the right edge."""
+def plot_barcode(ax: Axes, diagrams: Any, *, unit: str = "") -> None:
+    """Draw one diagram, a list by degree or a dict by name as bars. Infinite ones run to the right edge."""
+    diagrams = _labelled(diagrams)
     low, high = _extent(diagrams)
     edge, row = high + 0.1 * (high - low), 0
     thickness = float(np.clip(90 / max(1, sum(map(len, diagrams.values()))), 0.6, 4))
@@ -54,15 +66,17 @@ def plot_barcode(ax: Axes, diagrams: Diagrams, *, unit: str = "") -> None:
         rows = row + np.arange(len(diagram))
         ax.hlines(rows, births, np.minimum(deaths, edge), color=_colour(name, position), lw=thickness, label=name)
         row += len(diagram) + 1
-    ax.set(xlim=(low - 0.02 * (high - low), edge), ylim=(row - 1, -1), yticks=[], ylabel="bars")
+    ax.set(xlim=(low - 0.02 * (high - low), edge), ylim=(max(row - 1, 0), -1), yticks=[], ylabel="bars")
     ax.set_xlabel(f"scale ({unit})" if unit else "scale")
     if len(diagrams) > 1:
         ax.legend(loc="upper right")
 
 
-def plot_cloud(ax: Axes, cloud: Floats, *, colour: str = BLUE, joined: bool = True) -> None:
+def plot_cloud(ax: Axes, cloud: ArrayLike, *, colour: str = BLUE, joined: bool = True) -> None:
     """Draw a cloud to scale, along its first two principal components if it has more than two coordinates."""
-    labels = ("coordinate 1", "coordinate 2")
+    cloud, labels = as_numbers(cloud, "cloud"), ("coordinate 1", "coordinate 2")
+    if cloud.ndim != 2 or not cloud.shape[1]:
+        raise InputError(f"cloud must have shape (points, coordinates), not {cloud.shape}. See delay_embedding().")
     if cloud.shape[1] > 2:
         centred = cloud - cloud.mean(axis=0)
         cloud, labels = centred @ np.linalg.svd(centred, full_matrices=False)[2][:2].T, ("PC 1", "PC 2")
@@ -75,10 +89,11 @@ def plot_cloud(ax: Axes, cloud: Floats, *, colour: str = BLUE, joined: bool = Tr
 
 
 def plot_summary_curves(
-    betti_ax: Axes, landscape_ax: Axes, diagram: Floats, *, colour: str = BLUE, unit: str = ""
+    betti_ax: Axes, landscape_ax: Axes, diagram: ArrayLike, *, colour: str = BLUE, unit: str = ""
 ) -> None:
     """Draw the Betti curve and the first landscape of a diagram's finite bars. The grid serves the picture only."""
-    bars = diagram[np.isfinite(diagram[:, 1])]
+    bars = checked_diagram(diagram)
+    bars = bars[np.isfinite(bars[:, 1])]
     low, high = _extent({"": bars})
     scale = np.linspace(low - 0.05 * (high - low), high + 0.05 * (high - low), 800)
     tents = np.minimum(scale - bars[:, :1], bars[:, 1:] - scale)

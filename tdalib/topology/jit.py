@@ -1,6 +1,7 @@
 """How kernels are compiled, cached, spread over the cores and interrupted."""
 
 import contextlib
+import multiprocessing
 import threading
 from collections.abc import Callable
 from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
@@ -99,13 +100,22 @@ def _stoppable(call: Callable[[Stop], None], *, long: bool) -> None:
         call(np.zeros(1, np.int64))
 
 
+def _thread_count() -> int:
+    """Ask Numba, and undo a side effect of the first asking: it fixes multiprocessing's start method."""
+    open_choice = multiprocessing.get_start_method(allow_none=True) is None
+    threads = int(numba.get_num_threads())
+    if open_choice:
+        multiprocessing.set_start_method(None, force=True)
+    return threads
+
+
 def on_every_core(work: Callable[[slice], None], count: int, *, smallest: int = 1) -> None:
     """Call work on slices that cover range(count), on as many threads as numba.get_num_threads() allows.
 
     Kernels release the GIL, so plain threads serve. Unlike Numba's parallel loops they add no compile time,
     survive a fork, balance uneven work, and let Ctrl-C through between slices.
     """
-    threads = numba.get_num_threads()
+    threads = _thread_count()
     size = max(smallest, min(-(-count // (8 * threads)), 16 * smallest))
     parts = [slice(start, min(start + size, count)) for start in range(0, count, size)]
     if threads == 1 or len(parts) <= 1:

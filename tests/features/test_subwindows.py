@@ -119,3 +119,12 @@ def test_import_is_light_and_the_public_functions_write_nothing(tmp_path, monkey
 def test_bad_input(x, options, message):
     with pytest.raises(InputError, match=message):
         subwindow_features(x, **{"fs": 4} | options)
+
+
+def test_the_start_method_of_multiprocessing_is_left_open():
+    code = (
+        "import multiprocessing; from tdalib.topology.jit import on_every_core; on_every_core(print, 0); "
+        "multiprocessing.set_start_method('spawn'); on_every_core(print, 0); "
+        "print(multiprocessing.get_start_method(allow_none=True))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "spawn"
