@@ -99,13 +99,14 @@ def physiological_features(
     Rates are a minute. The filters run over the whole signal, forwards and backwards, so these cannot be had live.
     """
     prepare, columns = KINDS[one_of(kind, "kind", KINDS)]
-    values = as_series(x, fs=positive(fs, "fs"))
+    fs, window_s, shift_s = positive(fs, "fs"), positive(window_s, "window_s"), positive(shift_s, "shift_s")
+    values = as_series(x, fs=fs)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)  # means of no cycles
         describe = prepare(values, fs)
-    starts = window_starts(len(values), fs=fs, window_s=positive(window_s, "window_s"), shift_s=shift_s)
+    starts = window_starts(len(values), fs=fs, window_s=window_s, shift_s=shift_s)
     length = samples(window_s, fs)
     at_once = max(1, 2**20 // max(1, length))  # bounds the memory
     blocks = [describe(starts[at : at + at_once], length) for at in range(0, len(starts), at_once)]
     rows = np.vstack([np.empty((0, len(columns))), *blocks])
-    return pd.DataFrame(rows, pd.Index(np.arange(len(rows)) * float(shift_s), name="start_s"), columns)
+    return pd.DataFrame(rows, pd.Index(np.arange(len(rows)) * shift_s, name="start_s"), columns)

@@ -31,11 +31,11 @@ def band_powers(x: ArrayLike, *, fs: float, window_s: float = 60, shift_s: float
     >>> band_powers(wave, fs=16).idxmax(axis=1).tolist()
     ['band_6']
     """
-    values = as_series(x, fs=positive(fs, "fs"))
-    length = samples(positive(window_s, "window_s"), fs)
+    fs, window_s, shift_s = positive(fs, "fs"), positive(window_s, "window_s"), positive(shift_s, "shift_s")
+    values, length = as_series(x, fs=fs), samples(window_s, fs)
     if not 2 <= length <= len(values):
         raise InputError(f"window_s={window_s:g} takes {length} samples; it needs from 2 to the {len(values)} of x.")
-    starts = window_starts(len(values), fs=fs, window_s=window_s, shift_s=positive(shift_s, "shift_s"))
+    starts = window_starts(len(values), fs=fs, window_s=window_s, shift_s=shift_s)
     taper, lines = get_window("hann", length), np.arange(length // 2 + 1)
     sides = np.where((lines == 0) | (2 * lines == length), 1, 2) / (length * (taper**2).sum())
     band = np.searchsorted(band_edges(fs)[1:-1], lines * fs / length, side="right")
@@ -45,5 +45,5 @@ def band_powers(x: ArrayLike, *, fs: float, window_s: float = 60, shift_s: float
         windows = np.lib.stride_tricks.sliding_window_view(values, length)[block]
         spectra = np.fft.rfft((windows - windows.mean(axis=1, keepdims=True)) * taper)
         blocks.append((spectra.real**2 + spectra.imag**2) @ into_bands)
-    index = pd.Index(np.arange(len(starts)) * float(shift_s), name="start_s")
+    index = pd.Index(np.arange(len(starts)) * shift_s, name="start_s")
     return pd.DataFrame(np.log10(np.vstack(blocks) + _FLOOR), index, [f"band_{k + 1}" for k in range(BANDS)])

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_array
 from scipy.special import ndtr
 
-from tdalib.errors import as_series, whole
+from tdalib.errors import InputError, as_series, positive, whole
 from tdalib.features.subwindows import Subwindows, checked_settings, require_length
 from tdalib.signals.windows import samples, window_starts
 from tdalib.topology._bars import finite_flag_bars
@@ -36,12 +36,16 @@ def _diagrams(scaled: Floats, dim: int) -> dict[str, Floats]:
     return {"lower": level_bars(scaled), "1fs_h1": finite_flag_bars(delay_distances(scaled, dim), dim**-0.5)[1]}
 
 
-def shape_diagrams(piece: Floats, *, fs: float) -> dict[str, Floats]:
+def shape_diagrams(piece: ArrayLike, *, fs: float) -> dict[str, Floats]:
     """Return the lower level sets and the loops of the one-second embedding, for a subwindow scaled to deviation 1.
 
     The embedding's distances are divided by √dim, so that they do not grow with the rate.
     """
-    return _diagrams(_scaled(piece), samples(1, fs))
+    fs = positive(fs, "fs")
+    values = as_series(piece, "piece", fs=fs)
+    if not 1 <= samples(1, fs) <= len(values):
+        raise InputError(f"piece has {len(values)} samples at {fs:g} Hz. It must last 1 s, which must hold a sample.")
+    return _diagrams(_scaled(values), samples(1, fs))
 
 
 def _vectors(diagrams: list[Floats], name: str, pixels: int, points: int) -> list[Floats]:
@@ -70,6 +74,8 @@ def shape_features(
 ) -> pd.DataFrame:
     """Return 32 "image_…" and 16 "silhouette_…" columns for each window of subwindow_features()."""
     checked_settings(fs=fs, window_s=window_s, subwindow_s=subwindow_s, shift_s=shift_s)
+    fs, window_s = positive(fs, "fs"), positive(window_s, "window_s")
+    subwindow_s, shift_s = positive(subwindow_s, "subwindow_s"), positive(shift_s, "shift_s")
     values, dim = as_series(x, fs=fs), samples(1, fs)
     require_length(len(values), fs, "window_s", window_s)
     starts = window_starts(len(values), fs=fs, window_s=subwindow_s, shift_s=shift_s)

@@ -51,13 +51,14 @@ def loop_test(
     0.05
     """
     values, dim, count = as_series(x), whole(dim, "dim", least=2), whole(surrogates, "surrogates")
-    if whole(points, "points", least=_LEAST_POINTS) > KERNEL_POINTS:
+    if (points := whole(points, "points", least=_LEAST_POINTS)) > KERNEL_POINTS:
         raise InputError(f"points can be at most {KERNEL_POINTS:,}, not {points:,}.")
     if np.ptp(values) == 0:
         raise InputError("x is constant, so it has no loop to test. Check the channel and the sensor.")
     values = (values - values.mean()) / values.std()
     if delay is None:
         delay = delay_by_autocorrelation(values, max_delay=max(1, len(values) // max(10, 2 * dim)))
+    delay = whole(delay, "delay")
     available = len(delay_embedding(values, dim=dim, delay=delay))
     if available < _LEAST_POINTS:
         raise InputError(f"x gives {available} points, and the test needs {_LEAST_POINTS}. Pass a longer series.")

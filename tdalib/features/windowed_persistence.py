@@ -5,6 +5,7 @@ cover the same moment are compared. The distance between two people is the mean 
 """
 
 import itertools
+import sys
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -135,9 +136,12 @@ class WindowedDiagrams:
     def __len__(self) -> int:
         return len(self.bounds)
 
+    def _person(self, position: int) -> int:
+        return range(len(self))[whole(position, "a person's position", least=-sys.maxsize)]
+
     def of(self, person: int) -> list[Floats]:
         """Return one person's diagrams, in order of time."""
-        person = range(len(self))[person]
+        person = self._person(person)
         return [self.diagrams[k] for k in range(self.first[person], self.first[person + 1])]
 
     def _between(self, left: Ints, right: Ints, metric: str, q: float) -> Floats:
@@ -149,7 +153,7 @@ class WindowedDiagrams:
         self, one: int, other: int, *, metric: str = "modified_hausdorff", q: float = 1
     ) -> tuple[Ints, Floats]:
         """Return the bounds of the stretches in which neither person changes window, and the distance in each."""
-        people = range(len(self))[one], range(len(self))[other]
+        one, other = people = self._person(one), self._person(other)
         bounds = np.union1d(self.bounds[one], self.bounds[other])
         left, right = (self.first[p] + np.searchsorted(self.bounds[p], bounds[:-1], "right") - 1 for p in people)
         return bounds, self._between(left, right, metric, q)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from tdalib.errors import number, positive
 from tdalib.signals.windows import samples
 
 
@@ -17,16 +18,17 @@ class Signal:
 
     @property
     def duration_s(self) -> float:
-        return len(self.values) / float(self.fs)
+        return len(self.values) / positive(self.fs, "fs")
 
     @property
     def times(self) -> NDArray[np.float64]:
-        return np.arange(len(self.values), dtype=np.float64) / self.fs
+        return np.arange(len(self.values), dtype=np.float64) / positive(self.fs, "fs")
 
     def between(self, start_s: float, end_s: float) -> "Signal":
         """Return a copy of the part from start_s to end_s, or to the signal's end if that comes first."""
-        first = samples(start_s, self.fs)
-        return Signal(self.values[first : first + samples(end_s - start_s, self.fs)].copy(), self.fs)
+        start_s, end_s, fs = number(start_s, "start_s"), number(end_s, "end_s"), positive(self.fs, "fs")
+        first = samples(start_s, fs)
+        return Signal(self.values[first : first + samples(end_s - start_s, fs)].copy(), self.fs)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,5 +1,7 @@
 """Surrogates: series that keep some properties of a signal, and are random otherwise (Theiler et al. 1992)."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -10,9 +12,14 @@ Floats = NDArray[np.float64]
 _MOST_TRIMMED = 0.45  # enough to drop a whole cycle from a series that has little more than two
 
 
+def _generator(seed: Any) -> np.random.Generator:
+    is_number = np.size(seed) == 1 and np.asarray(seed).dtype.kind in "iuf"
+    return np.random.default_rng(whole(seed, "seed", least=0) if is_number else seed)
+
+
 def shuffled(x: ArrayLike, *, seed: int | np.random.Generator = 0) -> Floats:
     """Return the same values in a random order."""
-    return np.random.default_rng(seed).permutation(as_series(x))
+    return _generator(seed).permutation(as_series(x))
 
 
 def phase_randomised(x: ArrayLike, *, seed: int | np.random.Generator = 0) -> Floats:
@@ -22,7 +29,7 @@ def phase_randomised(x: ArrayLike, *, seed: int | np.random.Generator = 0) -> Fl
     >>> np.allclose(abs(np.fft.rfft(phase_randomised(x))), abs(np.fft.rfft(x)))
     True
     """
-    values, rng = as_series(x), np.random.default_rng(seed)
+    values, rng = as_series(x), _generator(seed)
     spectrum = np.fft.rfft(values)
     turns = np.exp(2j * np.pi * rng.random(len(spectrum)))
     turns[0] = 1
@@ -43,6 +50,7 @@ def with_matching_ends(x: ArrayLike, *, span: int, least: int = 0) -> Floats:
     """
     values = as_series(x)
     span = max(2, min(whole(span, "span"), len(values) // 8))
+    least = whole(least, "least", least=0)
     shortest, last = max(least, len(values) - int(_MOST_TRIMMED * len(values))), len(values) - span
     if shortest > last:
         return values

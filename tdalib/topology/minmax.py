@@ -11,7 +11,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from tdalib.errors import InputError, as_series, one_of
+from tdalib.errors import InputError, as_samples, as_series, one_of
 from tdalib.topology.diagram_set import DiagramSet
 from tdalib.topology.jit import kernel, step
 
@@ -58,13 +58,13 @@ def _pair_windows(
         starts[k + 1] = _pair(x, start, end, turns, points, starts[k]) if end - start > varies else starts[k]
 
 
-def minmax_diagrams(x: Floats, begins: Ints, ends: Ints, *, edges: str = "padded") -> DiagramSet:
+def minmax_diagrams(x: ArrayLike, begins: Ints, ends: Ints, *, edges: str = "padded") -> DiagramSet:
     """Return the diagram of each x[begins[k] : ends[k]]. x may hold NaN outside these stretches, and only there.
 
     With edges="checked", a stretch's first sample is no minimum if the one before it is lower, and its last is no
     maximum if the one after it is higher. A constant stretch keeps its one point.
     """
-    checked = one_of(edges, "edges", EDGES) == "checked"
+    x, checked = as_samples(x), one_of(edges, "edges", EDGES) == "checked"
     begins, ends = np.array(begins, dtype=np.int64), np.array(ends, dtype=np.int64)
     if begins.shape != ends.shape or ((begins < 0) | (ends < begins) | (ends > len(x))).any():
         raise InputError(f"Each stretch needs a beginning and an end, in that order, from 0 to {len(x)}.")
@@ -89,12 +89,13 @@ def minmax_diagram(x: ArrayLike) -> Floats:
     return points[np.lexsort(points.T)]
 
 
-def extrema(x: Floats) -> tuple[Ints, Ints]:
+def extrema(x: ArrayLike) -> tuple[Ints, Ints]:
     """Return the positions of the minima and of the maxima that are paired (equation 1). The two alternate.
 
     >>> extrema(np.array([3.0, 1, 4, 4, 2]))
     (array([1]), array([3]))
     """
+    x = as_samples(x)
     rises = np.concatenate([[False], x[:-1] <= x[1:], [False]])
     turns = np.flatnonzero(rises[:-1] != rises[1:])
     return turns[::2], turns[1::2]

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from tdalib.errors import InputError, as_numbers, positive, require_finite, whole
+from tdalib.errors import InputError, as_numbers, as_samples, positive, require_finite, whole
 from tdalib.topology.diagram_set import checked_diagram
 from tdalib.topology.jit import kernel
 from tdalib.topology.rips import rips
@@ -42,11 +42,11 @@ def witness_scales(cloud: ArrayLike, chosen: ArrayLike, *, nu: int = 1) -> Float
     """
     from scipy.spatial.distance import cdist
 
-    points, rows = as_numbers(cloud, "cloud"), np.asarray(chosen)
+    points, rows = as_numbers(cloud, "cloud"), as_samples(chosen, "chosen")
     if points.ndim != 2 or points.size == 0:
         raise InputError(f"cloud must have shape (points, coordinates), but has shape {points.shape}.")
     require_finite(points, "cloud")
-    if rows.ndim != 1 or rows.dtype.kind not in "iu" or not len(rows) or rows.min() < 0 or rows.max() >= len(points):
+    if np.asarray(chosen).dtype == bool or not len(rows) or not np.isin(rows, np.arange(len(points))).all():
         raise InputError(
             f"chosen must list row numbers of the cloud, from 0 to {len(points) - 1}, as landmarks() does."
         )
@@ -56,7 +56,7 @@ def witness_scales(cloud: ArrayLike, chosen: ArrayLike, *, nu: int = 1) -> Float
         raise InputError(f"nu must be 0, 1 or 2, and at most the number of landmarks, not {nu}.")
     scales = np.triu(np.full((len(rows), len(rows)), np.inf), 1)
     for first in range(0, len(points), _WITNESSES):
-        reach = cdist(points[first : first + _WITNESSES], points[rows])
+        reach = cdist(points[first : first + _WITNESSES], points[rows.astype(np.intp)])
         if nu:
             reach = (reach - np.partition(reach, nu - 1, axis=1)[:, nu - 1, None]).clip(0)
         _witness_edges(reach, scales)
