@@ -134,7 +134,7 @@ def plot_distance_matrix(ax: Axes, matrix: Floats, groups: Mapping[str, NDArray[
     order = np.concatenate([np.flatnonzero(members) for members in groups.values()])
     shown = np.where(np.eye(len(order), dtype=bool), np.nan, matrix[np.ix_(order, order)])
     image = ax.imshow(shown, cmap="Purples", interpolation="nearest")
-    ax.figure.colorbar(image, ax=ax, label="distance (counts)", pad=0.07, shrink=0.85)
+    ax.figure.colorbar(image, ax=ax, pad=0.07, shrink=0.7).ax.set_title("distance\n(counts)", size=9, loc="left")
     sizes = np.array([members.sum() for members in groups.values()])
     for edge in sizes.cumsum()[:-1] - 0.5:
         ax.axhline(edge, color=BLACK, lw=0.7, ls="--")

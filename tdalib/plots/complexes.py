@@ -52,7 +52,7 @@ def plot_witnesses(axes: Sequence[Axes], cloud: Floats, kept: Floats, joined_at:
         axes[1].plot(*ends.T, color=BLUE, lw=1.5)
         axes[1].plot(*witness, "*", ms=13, color=ORANGE, mec=BLACK, mew=0.5, zorder=4)
     _join(axes[2], kept, near, lw=1.5)
-    titles = [f"{len(cloud)} points, {len(kept)} landmarks", "A witness (★) joins two", f"All edges at scale {scale:g}"]
+    titles = [f"{len(cloud)} points, {len(kept)} landmarks", "A witness (★) joins two", "The witness complex"]
     for ax, title in zip(axes, titles, strict=True):
         ax.set_title(title)
 

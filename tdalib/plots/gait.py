@@ -99,7 +99,8 @@ def plot_settings(axes: Sequence[Axes], scores: Mapping[str, pd.DataFrame], scor
                 values, row + np.linspace(-0.1, 0.2, len(values)), MARKERS[task], ms=3.5, mew=0, alpha=0.5, c=colour
             )
             ax.vlines(values.mean(), row - 0.2, row + 0.3, color=BLACK, lw=2)
-            ax.text(values.mean(), row - 0.23, f"{values.mean():.{2 if score == 'auc' else 0}f}", ha="center", size=9)
+            mean, backing = f"{values.mean():.{2 if score == 'auc' else 0}f}", {"fc": "white", "lw": 0, "pad": 0}
+            ax.text(values.mean(), row - 0.25, mean, ha="center", size=9, bbox=backing)
         top = 1 if score == "auc" else 100
         ax.axvline(top / 2, color=CHANCE, ls=":", lw=1, zorder=0)
         ax.set_yticks(range(len(scores)), list(scores))
