@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
 
 from tdalib.evaluation.scores import interval
-from tdalib.plots.style import BLACK, CHANCE, GREY, OURS, PALETTE, PLAIN, PUBLISHED
+from tdalib.plots.style import BLACK, CHANCE, GREEN, GREY, ORANGE, OURS, PLAIN, PUBLISHED, PURPLE, SKY
 
 
 def plot_heatmap(ax: Axes, table: pd.DataFrame, *, limits: tuple[float, float], digits: int = 0) -> None:
@@ -63,14 +63,20 @@ def plot_beside_baselines(
     ax.set_xlabel("accuracy (%), with 95% interval over people")
 
 
-def plot_by_window(ax: Axes, accuracy: pd.DataFrame) -> None:
-    """Draw one line a column against the window's length in the index. "majority" is dashed, and "all…" bold."""
+def plot_by_window(ax: Axes, accuracy: pd.DataFrame, *, highlight: str | None = None) -> None:
+    """Draw one line a column against the window's length in the index.
+
+    "majority" is dashed. Columns that begin with "all" are bold and black, and `highlight` is bold and blue.
+    """
+    colours = (PURPLE, SKY, GREEN, GREY, ORANGE)
     for position, name in enumerate(accuracy):
-        look = {"color": PALETTE[position % 6], "marker": "osD^v<>ph"[position % 9], "ms": 3.5, "lw": 1.1}
+        look = {"color": colours[position % 5], "marker": "osD^v<>ph"[position % 9], "ms": 3.5, "lw": 1.1}
         if name == "majority":
             look = {"color": CHANCE, "ls": "--"}
         elif name.startswith("all"):
             look |= {"color": BLACK, "lw": 2.2}
+        elif name == highlight:
+            look |= {"color": OURS, "lw": 2.6, "zorder": 3}
         ax.plot(accuracy.index, accuracy[name], label=name, **look)  # type: ignore[arg-type]
     ax.set(xscale="log", xlabel="window (s)", ylabel="accuracy (%)")
     ax.set_xticks(accuracy.index, [f"{seconds:g}" for seconds in accuracy.index], rotation=90)

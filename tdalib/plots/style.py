@@ -8,7 +8,7 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY, BLACK, GREY = (
 PALETTE = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, BLACK, GREY)
 
 # A group keeps its colour throughout.
-CONDITIONS = {"baseline": BLUE, "amusement": GREEN, "stress": RED, "rest": BLUE, "highway": ORANGE, "city": RED}
+CONDITIONS = {"baseline": BLUE, "amusement": GREEN, "stress": RED, "rest": BLUE, "highway": GREEN, "city": RED}
 DEGREES = {"H0": SKY, "H1": PURPLE, "H2": GREEN}
 OURS, PUBLISHED, PLAIN, CHANCE = BLUE, BLACK, ORANGE, GREY
 

@@ -5,9 +5,12 @@ import pandas as pd
 import pytest
 
 from tdalib import InputError
+from tdalib.datasets.wesad import simulate_wesad_stages
 from tdalib.evaluation import classifier, leave_one_subject_out
 from tdalib.signals import Segment, Signal
 from tdalib.studies.stress import (
+    HeldOut,
+    balanced_accuracy,
     clock_table,
     comes_first,
     labels,
@@ -68,3 +71,25 @@ def test_the_scoreboard_has_accuracy_the_paired_lead_and_recall():
     assert board["accuracy"].str[:4].tolist() == ["87.5", "75.0"]
     assert board["lead of model"].tolist() == ["", "+12.5 (-146.3 to +171.3)"]  # 12.5 ± 12.706 × 12.5
     assert board.loc["never", ["recall: n", "recall: y"]].tolist() == [100, 0]
+
+
+def test_always_naming_the_commoner_class_has_a_balanced_accuracy_of_50():
+    people = pd.Index(["ann"] * 4 + ["bob"] * 4, name="subject")
+    guesses = pd.DataFrame({"actual": list("aaabaaab"), "predicted": list("aaaaaaaa")}, people)
+    assert balanced_accuracy(guesses).tolist() == [50, 50]
+    assert scoreboard({"ours": guesses}, balanced=True).loc["ours", "balanced accuracy"] == "50.0 (50.0 to 50.0)"
+
+
+def test_a_rival_gets_the_classifier_that_suits_it():
+    parts = [segment(person, *visit) for person in ORDERS for visit in [("fun", 40), ("work", 30), ("fun", 50)]]
+    clock, held_out = clock_table(plain_table(parts, window_s=10), parts), HeldOut(trees=10)
+    assert held_out.accuracy(clock, "ternary", "LDA").max() < 80  # no single cut finds the middle stage
+    guesses = held_out.predict_choosing(clock, "ternary", ["LDA", "RF"])
+    assert guesses.index.equals(clock.index) and (guesses["actual"] == guesses["predicted"]).all()
+
+
+def test_simulated_people_meet_the_conditions_in_both_orders():
+    noise = {"x": Signal(np.arange(40.0), 4)}
+    parts = [Segment(person, name, noise) for person in ORDERS for name in ("stress", "amusement")]
+    clock = clock_table(plain_table(parts, window_s=10), parts, simulate_wesad_stages(parts))
+    assert comes_first(clock).tolist() == ["stress", "amusement"] * 2

@@ -19,6 +19,6 @@ if TYPE_CHECKING:
         read_wristband,
     )
     from tdalib.datasets.wesad.sessions import load_wesad_sessions, wesad_stages
-    from tdalib.datasets.wesad.standin import simulate_wesad
+    from tdalib.datasets.wesad.standin import simulate_wesad, simulate_wesad_stages
 else:
     __getattr__, __dir__, __all__ = lazy_exports(__name__)

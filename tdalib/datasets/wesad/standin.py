@@ -5,6 +5,7 @@ reaction, so that a model trained on the others is not trivially right.
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,8 +14,13 @@ from scipy.ndimage import gaussian_filter1d
 from tdalib.datasets.wesad.loader import CONDITIONS, WRIST_RATES
 from tdalib.errors import whole
 from tdalib.signals.recording import Segment, Signal
+from tdalib.signals.sessions import Stage
 
 DURATIONS_S = {"baseline": 1170, "stress": 660, "amusement": 370}  # about the protocol's
+_STARTS_S = (  # about those of the protocol's two orders
+    {"baseline": 0, "stress": 1850, "amusement": 4350},
+    {"baseline": 0, "amusement": 1550, "stress": 3200},
+)
 AROUSAL = {"baseline": 0.0, "stress": 1.0, "amusement": 0.3}
 
 
@@ -71,3 +77,11 @@ def simulate_wesad(*, people: int = 15, seed: int = 0) -> list[Segment]:
                 Segment(f"sim{person + 1}", condition, _wristband(rng, traits, arousal, DURATIONS_S[condition]))
             )
     return segments
+
+
+def simulate_wesad_stages(segments: Sequence[Segment]) -> dict[str, list[Stage]]:
+    """Return a timetable like wesad_stages() for simulated people. Every second one has amusement before stress."""
+    return {
+        person: [(name, at, at + DURATIONS_S[name]) for name, at in _STARTS_S[number % 2].items()]
+        for number, person in enumerate(dict.fromkeys(segment.subject for segment in segments))
+    }

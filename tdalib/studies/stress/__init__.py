@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from tdalib.studies.stress.predictions import HeldOut
     from tdalib.studies.stress.recordings import Recordings, hands_as_wrists, load_recordings
     from tdalib.studies.stress.rivals import (
+        balanced_accuracy,
         clock_table,
         comes_first,
         gap,

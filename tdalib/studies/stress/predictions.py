@@ -9,6 +9,7 @@ import pandas as pd
 from tdalib.evaluation.classifiers import classifier
 from tdalib.evaluation.folds import leave_one_subject_out
 from tdalib.evaluation.scores import subject_accuracy
+from tdalib.evaluation.selection import choose_and_vote
 from tdalib.studies.stress.windows import labels
 
 
@@ -32,3 +33,13 @@ class HeldOut:
     def accuracy(self, features: pd.DataFrame, task: str, model: str, **changes: Any) -> pd.Series:
         """Return each person's accuracy under predict(), in percent."""
         return subject_accuracy(self.predict(features, task, model, **changes))
+
+    def predict_choosing(
+        self, features: pd.DataFrame, task: str, models: Sequence[str] = ("SVC", "LDA", "RF")
+    ) -> pd.DataFrame:
+        """Like predict(), but each person gets the classifier that does best among the other people."""
+        settings = {"trees": self.trees, "train_every": self.train_every, "seed": self.seed}
+        pipelines = {name: classifier(name, **settings) for name in models}
+        known, columns = labels(features, task, stressful=self.stressful), {"all": list(features.columns.unique(0))}
+        chosen = choose_and_vote({"": features}, columns, pipelines, known, voters=1, train_every=self.train_every)
+        return chosen.predictions

@@ -1,5 +1,6 @@
 """What a stress model has to beat: a clock and a spectrum. Tables are those of tdalib.studies.stress.windows."""
 
+import functools
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
@@ -9,16 +10,19 @@ from sklearn.base import BaseEstimator
 
 from tdalib.errors import InputError
 from tdalib.evaluation import folds
-from tdalib.evaluation.scores import paired_test, score_subjects, with_interval
+from tdalib.evaluation.scores import paired_test, subject_accuracy, with_interval
 from tdalib.features.spectrum import band_powers
 from tdalib.signals.recording import Segment
 from tdalib.signals.sessions import Stage
 from tdalib.studies.stress.windows import plain_table
 
 
-def spectrum_table(segments: Sequence[Segment], *, window_s: float = 60, shift_s: float = 2) -> pd.DataFrame:
-    """Return each channel's eight band powers, for the windows of window_table()."""
-    return plain_table(segments, window_s=window_s, shift_s=shift_s, features=band_powers)
+def spectrum_table(
+    segments: Sequence[Segment], *, window_s: float = 60, shift_s: float = 2, piece_s: float | None = None
+) -> pd.DataFrame:
+    """Return each channel's eight band_powers(), for the windows of window_table()."""
+    powers = functools.partial(band_powers, piece_s=piece_s)
+    return plain_table(segments, window_s=window_s, shift_s=shift_s, features=powers)
 
 
 def clock_table(
@@ -51,6 +55,11 @@ def recall_by_class(predictions: pd.DataFrame) -> pd.DataFrame:
     return right.groupby([people, actual]).mean().unstack().loc[people.unique(), list(dict.fromkeys(actual.tolist()))]
 
 
+def balanced_accuracy(predictions: pd.DataFrame) -> pd.Series:
+    """Return each person's mean recall over the classes. Always naming one of two classes scores 50."""
+    return recall_by_class(predictions).mean(axis=1)
+
+
 def gap(first: pd.Series, second: pd.Series, *, digits: int = 1) -> str:
     """Return the mean of first - second over people, and its paired 95% interval, as text.
 
@@ -61,13 +70,14 @@ def gap(first: pd.Series, second: pd.Series, *, digits: int = 1) -> str:
     return f"{difference} ({low} to {high})"
 
 
-def scoreboard(predictions: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+def scoreboard(predictions: Mapping[str, pd.DataFrame], *, balanced: bool = False) -> pd.DataFrame:
     """Return a row for each named set of predictions: accuracy, the first one's lead over it, and recall by class."""
-    accuracy = {name: score_subjects(guesses)["accuracy"] for name, guesses in predictions.items()}
+    score, measure = (balanced_accuracy, "balanced accuracy") if balanced else (subject_accuracy, "accuracy")
+    accuracy = {name: score(guesses) for name, guesses in predictions.items()}
     ours = next(iter(accuracy))
     rows = {
         name: {
-            "accuracy": with_interval(accuracy[name]),
+            measure: with_interval(accuracy[name]),
             f"lead of {ours}": "" if name == ours else gap(accuracy[ours], accuracy[name]),
             **recall_by_class(guesses).mean().add_prefix("recall: "),
         }
