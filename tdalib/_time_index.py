@@ -67,6 +67,14 @@ def index_fault(index: Any, fs: float | None = None) -> str | None:
     return None
 
 
+def time_column(table: Any) -> Any:
+    """Return the name of a table's column that is named like a time and only rises, or None."""
+    for position, name in enumerate(getattr(table, "columns", ())):
+        if _TIME_NAME.match(str(name)) and (np.diff(np.asarray(table)[:, position]) > 0).all():
+            return name
+    return None
+
+
 def rows_are_times(table: Any) -> bool:
     """Return whether a table seems to hold a series in each column: it is long, and only its rows are times."""
 

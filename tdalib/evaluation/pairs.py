@@ -30,9 +30,9 @@ def _checked(matrix: ArrayLike, first: ArrayLike) -> tuple[Floats, Marks]:
         raise InputError(f"Each group needs at least two people, but the first has {marks.sum()} of {len(marks)}.")
     np.fill_diagonal(values, 0)
     require_finite(values, "matrix")
-    if np.abs(values - values.T).max() > 1e-9 * np.abs(values).max():
+    if np.abs(values - values.T).max() > 1e-6 * np.abs(values).max():  # more than float32's rounding
         raise InputError("matrix must be symmetric. If only one triangle is filled, add its transpose.")
-    return values, marks.astype(np.bool_)
+    return (values + values.T) / 2, marks.astype(np.bool_)
 
 
 def _as_distances(matrix: ArrayLike, first: ArrayLike) -> tuple[Floats, Marks]:

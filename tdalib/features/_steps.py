@@ -43,8 +43,8 @@ def _is_nested(table: pd.DataFrame) -> bool:
 
 
 def _items(X: Any) -> Iterable[Any]:
-    if len(shape := getattr(X, "shape", ())) == 2 and not shape[1]:  # scikit-learn's checks ask for these words
-        raise InputError(f"X is empty: it has 0 feature(s) (shape={shape}) while a minimum of 1 is required.")
+    if len(shape := list(getattr(X, "shape", []))) == 2 and not shape[1]:  # scikit-learn's checks ask for these words
+        raise InputError(f"X is empty: it has 0 feature(s) (shape={tuple(shape)}) while a minimum of 1 is required.")
     if hasattr(X, "toarray"):
         raise InputError(
             "X is one sparse matrix. If its rows are series, pass X.toarray(); if it is one sample's distances, [X]."
@@ -202,11 +202,11 @@ class FromSeries(BaseEstimator):
     def _fit_series(self, X: Any, fs: float | None = None) -> list[Floats]:
         """Check the training samples, note their channels, and return them. X may be None where nothing is learned."""
         for name in ("_channels", "n_features_in_", "feature_names_in_"):
-            vars(self).pop(name, None)
+            self.__dict__.pop(name, None)
         if X is None:
             return []
         samples = self._series(lambda values, _: values, X, fs, fitting=True)
-        if len(shape := getattr(X, "shape", ())) > 1:
+        if len(shape := list(getattr(X, "shape", []))) > 1:
             self.n_features_in_ = shape[1]
         if isinstance(X, pd.DataFrame) and all(isinstance(name, str) for name in X.columns):
             self.feature_names_in_ = as_names(X.columns)

@@ -55,10 +55,10 @@ def _people(signals: Any) -> list[Floats]:
         )
     if fault := index_fault(getattr(signals, "columns", None)):
         warn(f"The time index of the columns of signals {fault}")
+    if hasattr(signals, "iloc") and hasattr(signals, "columns"):
+        signals = signals.iloc[:, 0] if signals.shape[1] == 1 else as_numbers(signals, "signals")
     if isinstance(signals, str | bytes) or not isinstance(signals, Iterable):
         raise InputError("signals must be a list of series, or an array with one row for each person.")
-    if hasattr(signals, "columns"):
-        signals = signals.iloc[:, 0] if signals.shape[1] == 1 else as_numbers(signals, "signals")
     items = list(np.atleast_1d(signals) if hasattr(signals, "__array__") else signals)
     if not items:
         raise InputError("signals is empty. Pass one series for each person.")

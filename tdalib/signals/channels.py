@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from tdalib._time_index import time_column
 from tdalib.errors import InputError, SeriesLike, as_numbers, as_series, check_timing, require_finite, warn
 
 
@@ -23,4 +24,8 @@ def as_channels(x: SeriesLike, name: str = "x", *, fs: float | None = None) -> N
         )
     check_timing(x, name, fs=fs)
     require_finite(values, name, fs=fs)
+    if (column := time_column(x)) is not None:
+        warn(
+            f"The column {column!r} of {name} looks like a time, but is used as a channel. Call .set_index({column!r})."
+        )
     return values

@@ -58,7 +58,8 @@ def with_matching_ends(x: ArrayLike, *, span: int, least: int = 0) -> Floats:
     best = (np.inf, 0, len(values))
     for start in np.unique(np.linspace(0, (last - shortest) // 2, 32).astype(int)).tolist():
         first = start + shortest
-        misfits = sum((values[first + probe : last + probe + 1] - values[start + probe]) ** 2 for probe in probes)
+        squares = ((values[first + probe : last + probe + 1] - values[start + probe]) ** 2 for probe in probes)
+        misfits = np.asarray(sum(squares))
         end = last - int(np.argmin(misfits[::-1]))  # of equally good parts, the longest
         if misfits[end - first] < best[0]:
             best = (misfits[end - first], start, end)

@@ -69,3 +69,9 @@ def test_the_papers_p_values_follow_from_its_tables_and_wrong_ones_do_not():
     np.testing.assert_allclose(found["recomputed"], found["p"], rtol=0.1)
     assert found.loc[~found["agrees"], "p"].tolist() == [5.715e-9]  # just beyond what rounding explains
     assert not recompute_p_values(tables, p_values.assign(p=p_values["p"] * 1.5))["agrees"].any()
+
+
+def test_rounding_errors_do_not_make_a_matrix_asymmetric():
+    exact = np.abs(np.subtract.outer(np.arange(6.0), np.arange(6.0)))
+    rounded, first = exact * (1 + 1e-7 * np.tri(6)), np.arange(6) < 3
+    assert pairs.pair_t_test(rounded, first) == pytest.approx(pairs.pair_t_test(exact, first), rel=1e-5)

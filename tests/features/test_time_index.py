@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import tdalib
+from tdalib.signals import non_wear, sum_axes
 
 pytestmark = pytest.mark.filterwarnings("error::tdalib.SignalWarning")
 
@@ -38,3 +39,18 @@ def test_a_gap_between_two_chunks_is_warned_of():
     live.push(series.iloc[10:20])
     with pytest.warns(tdalib.SignalWarning, match="3605.* s after"):
         live.push(series.iloc[60:65])
+
+
+def test_a_column_of_times_is_not_taken_for_a_channel_in_silence():
+    table = pd.DataFrame({"time_s": np.arange(120) / 8, "t": TABLE["ann"].to_numpy(), "bob": TABLE["bob"].to_numpy()})
+    with pytest.warns(tdalib.SignalWarning, match=r"set_index\('time_s'\)"):
+        tdalib.delay_embedding(table, dim=2)
+    assert tdalib.delay_embedding(table.set_index("time_s"), dim=2).shape == (119, 4)
+
+
+def test_activity_counts_follow_their_time_index():
+    counts = pd.DataFrame({"ann": [0] * 70 + [1] * 50, "bob": 1, "eve": 0}, EVEN)
+    assert non_wear(counts).sum(axis=0).tolist() == non_wear(counts.T).sum(axis=1).tolist() == [70, 0, 120]
+    for function, given in ((non_wear, counts["ann"]), (non_wear, counts), (sum_axes, counts)):
+        with pytest.warns(tdalib.SignalWarning, match="1 gap"):
+            function(given.set_axis(BROKEN))
