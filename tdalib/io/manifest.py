@@ -169,7 +169,7 @@ def _has_column(path: str, column: str, fs: float) -> bool:
     try:
         read_channel(path, column=column, fs=fs or None)
     except InputError:
-        return False
+        return not fs and _has_column(path, column, 1)  # it may be only the rate that is missing
     return True
 
 
@@ -192,8 +192,7 @@ def _group_channels(table: pd.DataFrame) -> pd.DataFrame:
     if (short := table.groupby("recording")["channel"].transform("size") < columns.nunique()).any():
         raise InputError(
             f"The manifest names the columns {', '.join(columns.unique())}, but the recording in line "
-            f"{table['line'][short].iloc[0]} "
-            "lacks some. Give every recording the same columns, or each of them a single one."
+            f"{table['line'][short].iloc[0]} lacks some. Give every recording the same columns, or each a single one."
         )
     return table
 

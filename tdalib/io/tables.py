@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 
 from tdalib.errors import InputError
 from tdalib.io._table.column_names import plain_name
-from tdalib.io._table.decoding import UNREADABLE, filled
+from tdalib.io._table.decoding import SEPARATORS, UNREADABLE, filled
 from tdalib.io._table.numbers import decimal_mark, is_missing, number
 from tdalib.io._table.numbers import numbers as parse_numbers
 from tdalib.io._table.rows import Sheet, is_comment, is_summary
-from tdalib.io._table.sheets import open_sheets
+from tdalib.io._table.sheets import TextSheet, open_sheets
 
 MAX_TABLE_BYTES = 50 * 2**20
 
@@ -31,7 +31,17 @@ def _find_header(sheets: list[Sheet], wanted: list[str], name: str) -> tuple[She
     if not rows:
         raise InputError(f"{name} is empty. It needs the columns {', '.join(wanted)}.")
     plain = set(map(plain_name, wanted))
-    return max(rows, key=lambda row: len(plain & set(map(plain_name, row[0].head[row[1]][1]))))
+
+    def matches(cells: Sequence[str]) -> int:
+        return len(plain & set(map(plain_name, cells)))
+
+    sheet, top = max(rows, key=lambda row: matches(row[0].head[row[1]][1]))
+    if isinstance(sheet, TextSheet) and not matches(sheet.head[top][1]):  # cells such as 1;2 can mislead the guess
+        for separator in SEPARATORS:
+            if any(matches(line.text.split(separator)) > 1 for line in sheet.opening):
+                other = sheet.split_by(separator)
+                return other, max(range(min(len(other.head), 50)), key=lambda at: matches(other.head[at][1]))
+    return sheet, top
 
 
 def _is_units_row(cells: dict[str, str], text: Sequence[str], numbers: Sequence[str]) -> bool:

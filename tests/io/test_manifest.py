@@ -75,3 +75,35 @@ def test_the_example_reads_back_with_its_one_gap(tmp_path):
     study = load_study(check_manifest(write_example(tmp_path)))
     gaps = [int(np.isnan(segment.channels["signal"].values).sum()) for segment in study.segments]
     assert sorted(gaps) == [0] * 27 + [32]
+
+
+@pytest.mark.parametrize("cell", ["x; y", "x|y", '"x, y"', "X + y", "x;y;x;", "1;2", "1|2"])
+def test_one_cell_can_name_several_channels(manifest, cell):
+    header = "file,subject,label,column"
+    listed = load_study(check_manifest(manifest([f"{row},{cell}" for row in ROWS], header)))
+    repeated = load_study(check_manifest(manifest([f"{row},{column}" for row in ROWS for column in "xy"], header)))
+    for one, other in zip(listed.signals.values(), repeated.signals.values(), strict=True):
+        np.testing.assert_array_equal([s.values for s in one], [s.values for s in other])
+    assert listed.rows.index.tolist() == [2, 2, 3, 3, 4, 4, 5, 5]
+
+
+def test_a_column_whose_own_name_has_a_separator_stays_one(manifest, tmp_path):
+    for k, name in enumerate("abcd"):
+        pd.DataFrame({"x": np.arange(40), "y": 1, "x+y": k + np.arange(40)}).to_csv(
+            tmp_path / f"{name}.csv", index=False
+        )
+    study = load_study(check_manifest(manifest([f"{row},x+y,4" for row in ROWS], "file,subject,label,column,fs")))
+    assert [signal.values[0] for signal in study.signals["signal"]] == [0, 1, 2, 3]
+
+
+@pytest.mark.parametrize(
+    ("names", "expected"),
+    [(["", "", ""], [0, 0, 1]), (["am", "pm", "AM"], [0, 1, 0]), (["1", "1", "1"], [0, 0, 0])],
+)
+def test_a_session_is_a_file_unless_it_is_named(manifest, names, expected):
+    parts = ["a.csv,ann,rest,x,0,5", "a.csv,ann,rest,x,5,10", "b.csv,ann,rest,x,0,5"]
+    others = ["b.csv,ann,task,x,5,10,1", "c.csv,bob,rest,x,0,5,1", "c.csv,bob,task,x,5,10,1"]
+    rows = [f"{part},{name}" for part, name in zip(parts, names, strict=True)] + others
+    sessions = load_study(check_manifest(manifest(rows, "file,subject,label,column,start_s,end_s,session"))).sessions
+    assert sessions[:3].tolist() == expected
+    assert len(set(sessions)) == len(set(expected)) + 3  # one name never joins two subjects, or two labels

@@ -54,13 +54,17 @@ def _filled_lines(text: str, first: int) -> Iterator[Line]:
 class TextSheet(Sheet):
     """Delimited text. `opener` gives its bytes anew at each call."""
 
-    def __init__(self, opener: Callable[[], IO[bytes]], name: str) -> None:
+    def __init__(self, opener: Callable[[], IO[bytes]], name: str, separator: str = "") -> None:
         self.name, self._opener = name, opener
         with contextlib.closing(self._texts()) as texts:  # type: ignore[type-var]
             text = next(texts, "")
-        self.separator = _choose_separator(text)
+        self.separator = separator or _choose_separator(text)
         self._read_head(self._rows(text, 1))
         self.opening = list(itertools.islice(_filled_lines(text[:200_000], 1), 40))  # by which a device is known
+
+    def split_by(self, separator: str) -> "TextSheet":
+        """Return the same text, with another separator than the one that was guessed."""
+        return TextSheet(self._opener, self.name, separator)
 
     def lines(self) -> Iterator[Line]:
         """Yield the lines that are not empty, unsplit."""
