@@ -82,6 +82,7 @@ def _share_scale(axes: NDArray[Any]) -> None:
     for ax in axes:
         ax.plot(limits, limits, color=style.GREY, lw=0.8)
         ax.set(xlim=limits, ylim=limits)
+        ax.locator_params(nbins=3, steps=[1, 2, 5, 10])  # these panels are small
 
 
 def plot_level_examples(pieces: Mapping[str, Floats], bars: Mapping[str, Origins], *, fs: float) -> Figure:
@@ -112,6 +113,7 @@ def plot_loop_examples(
             left, centre, piece, loops[label], fs=fs * unit.seconds, dim=dim, delay=delay, rows=rows[label]
         )
         left.set_xlabel(unit.label)
+        centre.locator_params(nbins=3, steps=[1, 2, 5, 10])
         plot_diagram(right, {"H1": loops[label].diagram})
     _share_scale(axes[:, 2])
     figure.legend(*axes[0, 1].get_legend_handles_labels(), loc="outside lower center", ncols=2)

@@ -99,11 +99,11 @@ def trim_offer(signals: Channels) -> str:
     if not (channels := [channel for channel in signals if suits_if_trimmed(signals[channel])]):
         return ""
     first = signals[channels[0]]
-    short = trimmed(first)
+    short, where = trimmed(first), f" on {', '.join(channels)}" * (len(signals) > 1)
     return (
-        f"The windowed method needs equal lengths. To use it{f' on {channels[0]}' * (len(signals) > 1)}, add --set "
-        f"trim=true: every method then sees the first {duration_text(short[0].duration_s, fs=short[0].fs)} of each "
-        f"recording, which is {share_kept(first, short):.0%} of the samples."
+        f"The windowed method needs equal lengths. To use it{where}, add --set trim=true: every method then sees the "
+        f"first {duration_text(short[0].duration_s, fs=short[0].fs)} of each recording, which is "
+        f"{share_kept(first, short):.0%} of the samples."
     )
 
 

@@ -26,7 +26,7 @@ from tdalib.report.quality import made_alike
 from tdalib.report.recording_features import describe, plain_statistics
 from tdalib.report.shared_samples import same_samples
 
-NULL_STUDIES, POWER_STUDIES, PERMUTATIONS = 300, 100, 199
+NULL_STUDIES, POWER_STUDIES, PERMUTATIONS = 300, 60, 199
 DESIGNS = {  # the truth, and the people
     ("No effect", "10 and 10"): Design(no_effect, (10, 10)),
     ("No effect", "6 and 18"): Design(no_effect, (6, 18)),

@@ -47,5 +47,5 @@ def rate_text(signals: Sequence[Signal]) -> str:
     if high > 1.02 * low:
         return f"sampled at {low:.4g} to {high:.4g} Hz, all lowered to {low:.4g} Hz"
     if high == 1:
-        return "one value for each event or second"
-    return f"sampled at {low:.5g} Hz" if low > 0.5 else f"one value every {1 / low:.4g} s"
+        return "a series with one value for each event or second"
+    return f"sampled at {low:.5g} Hz" if low > 0.5 else f"sampled every {1 / low:.4g} s"

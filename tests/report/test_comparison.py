@@ -61,3 +61,30 @@ def test_shuffles_keep_the_design():
     drawn = comparison.shuffles(labels, subjects, 200)
     assert (drawn[:, 0] == drawn[:, 1]).all() and (np.sort(drawn[:, [0, 2, 4]]) == [0, 1, 1]).all()
     assert (np.sort(drawn[:, 5:]) == [0, 1, 2]).all() and len(np.unique(drawn, axis=0)) == 3 * 6
+
+
+def test_the_pieces_of_a_session_move_together():
+    sessions = np.repeat(np.arange(8), [3, 1, 2, 2, 4, 1, 1, 5])
+    drawn = comparison.shuffles(sessions % 2, sessions // 2, 300, sessions=sessions)
+    assert (pd.DataFrame(drawn.T).groupby(sessions).nunique() == 1).all(axis=None)
+    assert len(np.unique(drawn, axis=0)) == 2**4
+
+
+def test_pieces_give_false_findings_only_if_they_are_shuffled_singly():
+    sessions, found = np.repeat(np.arange(16), 8), np.zeros(2)
+    for seed in range(40):
+        rng = np.random.default_rng(seed)
+        sets = {"x": [Fixed(pd.DataFrame(rng.normal(size=(16, 3))[sessions] + rng.normal(0, 0.3, (128, 3))))]}
+        for at, given in enumerate([sessions, None]):
+            result = comparison.compare(sets, sessions % 2, sessions // 2, sessions=given, permutations=39, seed=seed)
+            found[at] += result.scores["p"]["x"] <= 0.05
+    assert found[0] <= stats.binom.ppf(0.99, 40, 0.05) < found[1]
+
+
+def test_repeating_one_plain_column_adds_nothing_although_it_raises_the_score():
+    rng, labels = np.random.default_rng(0), np.tile([0, 1], 40)
+    plain = pd.DataFrame(rng.normal(size=(80, 150)))
+    plain[0] += 4 * labels
+    sets = comparison.feature_sets([Fixed(plain)], {"copy": [Fixed(plain[[0]])]})
+    result = comparison.compare(sets, labels, np.arange(80), permutations=39)
+    assert result.gain()[1] > 0 and result.outcome == "no more than plain"
