@@ -10,6 +10,15 @@ if TYPE_CHECKING:
     from tdalib.evaluation.classifiers import CLASSIFIERS, LDA, DropRedundant, classifier
     from tdalib.evaluation.committed import claims_in, committed_claims, headlines
     from tdalib.evaluation.curves import compare_means, mean_band
+    from tdalib.evaluation.detections import (
+        detection_intervals,
+        detection_scores,
+        f1_difference,
+        match_events,
+        scores_by_threshold,
+        tally_detections,
+        tiles,
+    )
     from tdalib.evaluation.events import (
         balanced_threshold,
         count_events,
