@@ -32,7 +32,7 @@ _ROUNDING = 4e-12 * FRAME * np.square(_TAPER).sum() / 2
 
 def rate_ratio(fs: float) -> Fraction:
     """RATE / fs: exact for the usual rates, and otherwise near it with a small denominator."""
-    return Fraction(RATE / fs).limit_denominator(2000)
+    return Fraction(RATE / float(fs)).limit_denominator(2000)
 
 
 @functools.lru_cache(maxsize=8)

@@ -13,18 +13,11 @@ if TYPE_CHECKING:
         wavelet_concentration,
         with_noise,
     )
-    from tdalib.studies.wheeze.detector import (
-        RECIPE,
-        SPAN,
-        THRESHOLD,
-        DetectorSettings,
-        detect_wheezes,
-        frame_scores,
-        join_frames,
-        loop_lifetimes,
-        waveforms,
-        wheeze_score,
-    )
+    from tdalib.studies.wheeze.detector import THRESHOLD, detect_wheezes, join_frames, wheeze_score
+    from tdalib.studies.wheeze.frames import RECIPE, SPAN, DetectorSettings, frame_scores, loop_lifetimes, waveforms
+    from tdalib.studies.wheeze.learned import LearnedDetector, join_peaks, learned_frames, shipped_model
+    from tdalib.studies.wheeze.measures import CLIP_FEATURES, FRAME_FEATURES, clip_features, frame_features
+    from tdalib.studies.wheeze.network import Network, fit_network
     from tdalib.studies.wheeze.paper import (
         COMPLEXES,
         PAPER_RATE,
@@ -37,5 +30,20 @@ if TYPE_CHECKING:
         paper_scores,
     )
     from tdalib.studies.wheeze.pitches import loop_profile, pitch_changes, unit_windows, window_diagrams
+    from tdalib.studies.wheeze.training import (
+        NATURAL_SHARE,
+        Example,
+        best_threshold,
+        choose_threshold,
+        cross_validate_clips,
+        cross_validate_frames,
+        deal_folds,
+        describe_clips,
+        describe_recordings,
+        fit_clips,
+        fit_frames,
+        is_musical,
+        threshold_curve,
+    )
 else:
     __getattr__, __dir__, __all__ = lazy_exports(__name__)

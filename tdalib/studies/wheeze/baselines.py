@@ -1,6 +1,6 @@
 """The two rivals that Gentimis (2014) names, on the same whitened frames as the loops, and what compares them.
 
-The slides give no formulas. Each of these was the best of a dozen or more on the development patients.
+The slides give no formulas. These were chosen on the development patients.
 """
 
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ from scipy import fft, ndimage, special
 
 from tdalib.signals.recording import Signal
 from tdalib.signals.whitening import Spectra, in_band
-from tdalib.studies.wheeze.detector import RECIPE, DetectorSettings, Measure, frame_scores, loop_lifetimes
+from tdalib.studies.wheeze.frames import RECIPE, DetectorSettings, Measure, frame_scores, loop_lifetimes
 
 Floats = NDArray[np.float64]
 

@@ -27,7 +27,7 @@ COMPLEXES = ("witness", "rips")
 def paper_clip(x: ArrayLike, *, fs: float) -> Floats:
     """Return the middle 4,000 samples of a sound at 4,410 Hz, or all if there are fewer, stretched from -1 to 1."""
     values = as_series(x, fs=positive(fs, "fs"))
-    ratio = Fraction(PAPER_RATE / fs).limit_denominator(2000)
+    ratio = Fraction(PAPER_RATE / float(fs)).limit_denominator(2000)
     values = resample_poly(values - values[0], ratio.numerator, ratio.denominator, padtype="edge")
     first = max(0, len(values) - PAPER_SAMPLES) // 2
     return unit_range(values[first : first + PAPER_SAMPLES])

@@ -1,0 +1,169 @@
+"""What the learned detector knows of a sound: some twenty measures of each frame, and their means around it.
+
+One measure is the frame's longest loop. The others come from its spectrum. Each is a ratio or a frequency, so none
+depends on the gain. A long sound is measured one stretch of up to 16 s at a time, which is about the length of the
+recordings that the model learned from, and "the stretch" stands in for "the recording" throughout.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+from scipy import fft, ndimage
+
+from tdalib.signals.whitening import FRAME, FREQUENCIES, Spectra, in_band
+from tdalib.studies.wheeze.frames import FRAME_COLUMNS, RECIPE, Block, DetectorSettings, Framing, loop_lifetimes
+from tdalib.topology.jit import on_every_core
+
+Floats = NDArray[np.float64]
+
+_BAND = in_band(100, 1200)
+_HERTZ = FREQUENCIES[_BAND]
+_LOWS = (100, 180, 280, 450, 750)  # where each of five bands begins, Hz
+_CUTS = np.searchsorted(_HERTZ, _LOWS)
+_BLOCKS = 4  # in a stretch
+_FLOOR = 1e-7  # power counts down to 70 dB below the stretch's loudest frequency
+
+_RIDGES = [f"ridge from {hz} Hz" for hz in _LOWS]
+_ENERGIES = [f"energy from {hz} Hz" for hz in _LOWS]
+_SLOPES = [f"slope at {hz} Hz" for hz in _LOWS[1:]]
+_OF_TONE = ["loop", "peak", "excess", "unevenness", "ridge", "long ridge", *_RIDGES]
+FRAME_MEASURES = [*_OF_TONE, "pitch", "wander", "ridge's share", "ridge's rise", "spikiness", *_SLOPES, *_ENERGIES]
+CLIP_FEATURES = [name for name in FRAME_MEASURES if name not in _ENERGIES]  # a clip has no other breath to compare
+_AVERAGED = {  # over so many frames
+    5: FRAME_MEASURES,
+    11: ["loop", "excess", "ridge", "long ridge", *_RIDGES, "pitch", "wander", "ridge's rise", *_ENERGIES],
+    21: ["loop", "ridge", _ENERGIES[1], _ENERGIES[3]],
+}
+_OF_STRETCH = ["loop", "ridge", _RIDGES[1], _RIDGES[2], _RIDGES[4]]
+_MARGIN = max(_AVERAGED) // 2
+FRAME_FEATURES = [f"{name}, {width * 0.04:.1f} s" for width, names in _AVERAGED.items() for name in names]
+FRAME_FEATURES += [f"{name}, stretch" for name in _OF_STRETCH]
+
+
+def ridges(heights: Floats, reach: int) -> Floats:
+    """For each frame and bin, the mean height along the highest path through it, `reach` frames each way.
+
+    A path moves by at most two bins a frame, 400 Hz a second, so it follows a gliding tone and not the spikes of noise.
+    """
+    before = after = heights
+    for _ in range(reach):
+        behind, ahead = (ndimage.maximum_filter1d(sums, 5, axis=1) for sums in (before, after))
+        before, after = heights + np.vstack([behind[:1], behind[:-1]]), heights + np.vstack([ahead[1:], ahead[-1:]])
+    return (before + after - heights) / (2 * reach + 1)
+
+
+def _spikiness(white: Spectra) -> Floats:
+    """The log kurtosis of the middle of each whitened frame: high for a crackle or a click, and low for a tone."""
+    power = fft.irfft(white)[:, FRAME // 4 : -FRAME // 4] ** 2
+    return np.log((np.square(power).mean(axis=1) + 1e-30) / (power.mean(axis=1) ** 2 + 1e-30))
+
+
+def _wander(hertz: Floats) -> Floats:
+    """How far the loudest tone moves from one frame to the next, on a log scale, up to 100 Hz. Noise jumps about."""
+    moves = np.abs(np.diff(hertz, prepend=hertz[min(1, len(hertz) - 1)]))
+    return np.log1p(np.fmin(moves, 100))
+
+
+def _of_loudness(power: Floats, top: NDArray[np.intp], heard: NDArray[np.bool_]) -> dict[str, Floats]:
+    """The measures of the spectrum before whitening. `top` is the bin of each frame's ridge."""
+    floor, frames = _FLOOR * power[heard].mean(axis=0).max(), np.arange(len(power))
+    level = np.log(ndimage.convolve1d(power, np.ones(3) / 3, axis=1) + floor)
+    energy = np.log(np.add.reduceat(power, _CUTS, axis=1) + floor)
+    return {
+        "ridge's share": level[frames, top] - level.max(axis=1),
+        "ridge's rise": level[frames, top] - np.median(level[heard], axis=0)[top],
+        **dict(zip(_SLOPES, np.diff(energy).T, strict=True)),
+        **dict(zip(_ENERGIES, (energy - np.median(energy[heard], axis=0)).T, strict=True)),
+    }
+
+
+def _measure(blocks: list[Block]) -> Floats:
+    """The FRAME_COLUMNS and the FRAME_MEASURES of one stretch."""
+    columns, white = np.hstack([block.columns for block in blocks]), np.vstack([block.white for block in blocks])
+    heard = white.any(axis=1)
+    if not heard.any():
+        return np.column_stack([columns.T, np.zeros((len(white), len(FRAME_MEASURES)))])
+    scales = np.array([block.scale * block.white.any() for block in blocks])
+    spectra = [block.spectra[:, _BAND] * scale for block, scale in zip(blocks, scales / scales.max(), strict=True)]
+    clear = np.abs(white[:, _BAND]) ** 2
+    heights = np.log1p(ndimage.convolve1d(clear, [0.25, 0.5, 0.25], axis=1))
+    paths = ridges(heights, 2)
+    # Next to silence, paths through different bins are equally high but for rounding, which must not pick the winner.
+    top = (paths >= paths.max(axis=1, keepdims=True) - 1e-9).argmax(axis=1)
+    measures = {
+        "loop": columns[FRAME_COLUMNS.index("score")],
+        "peak": heights.max(axis=1),
+        "excess": np.log1p(clear.mean(axis=1)),
+        "unevenness": heights.std(axis=1),
+        "ridge": paths.max(axis=1),
+        "long ridge": ridges(heights, 5).max(axis=1),
+        **dict(zip(_RIDGES, np.maximum.reduceat(paths, _CUTS, axis=1).T, strict=True)),
+        "pitch": np.log(_HERTZ[top]),
+        "wander": _wander(columns[FRAME_COLUMNS.index("frequency_hz")]),
+        "spikiness": _spikiness(white),
+        **_of_loudness(np.abs(np.vstack(spectra)) ** 2, top, heard),
+    }
+    return np.column_stack([*columns, *(measures[name] for name in FRAME_MEASURES)])
+
+
+def _read(framing: Framing, places: list[slice]) -> list[Block]:
+    blocks: dict[int, Block] = {}
+
+    def read(some: slice) -> None:
+        blocks.update({place.start: framing.read(place, loop_lifetimes) for place in places[some]})
+
+    on_every_core(read, len(places))
+    return [blocks[place.start] for place in places]
+
+
+def _stretches(framing: Framing) -> Iterator[pd.DataFrame]:
+    count = len(framing.blocks)
+    for numbers in np.array_split(np.arange(count), math.ceil(count / _BLOCKS)):
+        table = _measure(_read(framing, [framing.blocks[k] for k in numbers]))
+        yield pd.DataFrame(table, columns=[*FRAME_COLUMNS, *FRAME_MEASURES])
+
+
+def _heard(table: pd.DataFrame, names: list[str]) -> Floats:
+    return table[names].to_numpy()[np.isfinite(table["frequency_hz"].to_numpy())]
+
+
+def _in_context(before: pd.DataFrame, stretch: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
+    around = pd.DataFrame(np.vstack([before, stretch, after]), columns=stretch.columns)
+    inside = slice(len(before), len(before) + len(stretch))
+    means = [ndimage.uniform_filter1d(around[names], width, axis=0)[inside] for width, names in _AVERAGED.items()]
+    heard = _heard(stretch, _OF_STRETCH)
+    overall = np.tile(heard.sum(axis=0) / max(1, len(heard)), (len(stretch), 1))
+    kept = [*FRAME_COLUMNS, "peak"]
+    return pd.DataFrame(np.hstack([stretch[kept], *means, overall]), columns=[*kept, *FRAME_FEATURES])
+
+
+def features_by_stretch(framing: Framing) -> Iterator[pd.DataFrame]:
+    """Yield frame_features a stretch at a time. Running means reach across the joins."""
+    stretches = _stretches(framing)
+    current = next(stretches)
+    before = current[:0]
+    for following in stretches:
+        yield _in_context(before, current, following[:_MARGIN])
+        before, current = current[-_MARGIN:], following
+    yield _in_context(before, current, current[:0])
+
+
+def frame_features(x: ArrayLike, *, fs: float, recipe: DetectorSettings = RECIPE) -> pd.DataFrame:
+    """Return a row for every 40 ms of a sound: the columns of frame_scores, its `peak`, and the FRAME_FEATURES."""
+    return pd.concat(features_by_stretch(Framing(x, fs, recipe)), ignore_index=True)
+
+
+def clip_features(x: ArrayLike, *, fs: float, recipe: DetectorSettings = RECIPE) -> pd.Series:
+    """Return the mean of each of the CLIP_FEATURES over the frames that are not silent, or NaN if all are.
+
+    Before them comes `score`, the clip's wheeze_score by the loops alone.
+    The clip's length is not among them: wheezes are labelled shorter than normal breaths, and a model would use that.
+    """
+    framing, sums, count, loops = Framing(x, fs, recipe), np.zeros(len(CLIP_FEATURES)), 0, 0.0
+    for stretch in _stretches(framing):
+        heard = _heard(stretch, CLIP_FEATURES)
+        sums, count, loops = sums + heard.sum(axis=0), count + len(heard), loops + stretch["score"].sum()
+    return pd.Series([loops / framing.count, *sums / (count or np.nan)], ["score", *CLIP_FEATURES])

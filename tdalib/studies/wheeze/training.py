@@ -1,0 +1,181 @@
+"""Fitting the learned detector, and trying it on children whom it has never heard.
+
+Every fit starts from the same weights, so the same recordings give the same model.
+"""
+
+import functools
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from tdalib.datasets.lungsounds.loader import LungRecording, cut_events
+from tdalib.errors import InputError, whole
+from tdalib.evaluation.detections import FALSE_ALARMS, scores_by_threshold
+from tdalib.io.sound_labels import musical
+from tdalib.signals.recording import Signal
+from tdalib.studies.wheeze.frames import RECIPE, DetectorSettings
+from tdalib.studies.wheeze.learned import join_peaks, learned_clip_scores, learned_frames
+from tdalib.studies.wheeze.lessons import simulate_lessons
+from tdalib.studies.wheeze.measures import CLIP_FEATURES, FRAME_FEATURES, clip_features, frame_features
+from tdalib.studies.wheeze.network import Network, fit_network
+
+Floats = NDArray[np.float64]
+
+NATURAL_SHARE = 1 / 7  # of the recordings in SPRSound's whole 2022 release have a wheeze, stridor or rhonchus
+MOST_FALSE_ALARMS = 0.9  # a minute: a little under the aim of one, since other children will differ
+THRESHOLDS = np.arange(10, 96) / 100
+_EVERY = 5  # features are means of five frames or more, so the frames in between add little
+_CALM_WEIGHT, _LESSON_WEIGHT = 2.0, 3.0  # of a frame in a recording without a wheeze, and in a simulated one
+
+
+@dataclass(frozen=True, eq=False)
+class Example:
+    """A recording as the detector sees it: its frame_features, and its labelled wheezes, stridor and rhonchi."""
+
+    patient: str
+    duration_s: float
+    features: pd.DataFrame
+    wheezes: pd.DataFrame
+    # The features of the frames to train on, and whether each is inside a label.
+    _rows: tuple[Floats, NDArray[np.bool_]] = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        rows = self.features[::_EVERY].dropna()
+        times = rows["time_s"].to_numpy()[:, None]
+        inside = (times >= self.wheezes["start_s"].to_numpy()) & (times < self.wheezes["end_s"].to_numpy())
+        object.__setattr__(self, "_rows", (rows[FRAME_FEATURES].to_numpy(), inside.any(axis=1)))
+
+
+def describe_recordings(recordings: Sequence[LungRecording], *, recipe: DetectorSettings = RECIPE) -> list[Example]:
+    """Return an Example for each recording. Each must last 80 ms."""
+    return [
+        Example(
+            r.patient,
+            r.sound.duration_s,
+            frame_features(r.sound.values, fs=r.sound.fs, recipe=recipe),
+            musical(r.events),
+        )
+        for r in recordings
+    ]
+
+
+def describe_clips(clips: Sequence[Signal], *, recipe: DetectorSettings = RECIPE) -> pd.DataFrame:
+    """Return a row of clip_features for each clip."""
+    rows = [clip_features(clip.values, fs=clip.fs, recipe=recipe).to_numpy() for clip in clips]
+    return pd.DataFrame(rows, columns=["score", *CLIP_FEATURES])
+
+
+def is_musical(events: pd.DataFrame) -> NDArray[np.bool_]:
+    """Return which labelled events are wheezes, stridor or rhonchi."""
+    return np.isin(np.arange(len(events)), musical(events.reset_index(drop=True)).index)
+
+
+@functools.cache
+def _lessons(recipe: DetectorSettings) -> tuple[list[Example], pd.DataFrame, NDArray[np.bool_]]:
+    lessons = simulate_lessons()
+    events, clips = cut_events(lessons)
+    return describe_recordings(lessons, recipe=recipe), describe_clips(clips, recipe=recipe), is_musical(events)
+
+
+def _chosen(names: list[str], loops: bool) -> list[str]:
+    return [name for name in names if loops or not name.startswith("loop")]
+
+
+def deal_folds(examples: Sequence[Example], *, folds: int = 5) -> pd.Series:
+    """Return the fold of each patient. They are dealt like cards, from most wheezes to fewest, so folds are alike."""
+    counts = pd.Series([len(example.wheezes) for example in examples]).groupby([e.patient for e in examples]).sum()
+    if len(counts) < 2:
+        raise InputError(f"Cross-validation needs the recordings of at least 2 patients, not {len(counts)}.")
+    order = counts.sort_values(ascending=False, kind="stable").index
+    return pd.Series(np.arange(len(order)) % whole(folds, "folds", least=2), order)
+
+
+def fit_frames(examples: Sequence[Example], *, loops: bool = True, recipe: DetectorSettings = RECIPE) -> Network:
+    """Fit the model that says whether a frame is inside a labelled wheeze. loops=False leaves the topology out.
+
+    Recordings without a wheeze count double: a clinic has far more of them, and the others hide unlabelled wheezes.
+    """
+    taught = [*examples, *_lessons(recipe)[0]]
+    rows, inside = zip(*(example._rows for example in taught), strict=True)
+    each = np.array([1 if len(example.wheezes) else _CALM_WEIGHT for example in taught], float)
+    each[len(examples) :] = _LESSON_WEIGHT
+    weights = np.repeat(each, list(map(len, rows)))
+    features = pd.DataFrame(np.vstack(rows), columns=FRAME_FEATURES)[_chosen(FRAME_FEATURES, loops)]
+    return fit_network(features, np.concatenate(inside), weights=weights)
+
+
+def fit_clips(
+    features: pd.DataFrame, wheezing: NDArray[np.bool_], *, loops: bool = True, recipe: DetectorSettings = RECIPE
+) -> Network:
+    """Fit the model that says whether a clip, by its row of describe_clips, is a wheeze."""
+    _, simulated, tones = _lessons(recipe)
+    rows, labels = pd.concat([features, simulated])[_chosen(CLIP_FEATURES, loops)], np.append(wheezing, tones)
+    heard = rows.notna().all(axis=1).to_numpy()
+    return fit_network(rows[heard], labels[heard])
+
+
+def threshold_curve(frames: Sequence[pd.DataFrame], examples: Sequence[Example]) -> pd.DataFrame:
+    """Return the detection_scores of the examples' learned_frames at each of the THRESHOLDS, at the natural share."""
+    durations = [example.duration_s for example in examples]
+    found = [join_peaks(t, duration_s=d, threshold=THRESHOLDS[0]) for t, d in zip(frames, durations, strict=True)]
+    return scores_by_threshold(found, [e.wheezes for e in examples], durations, THRESHOLDS, share=NATURAL_SHARE)
+
+
+def best_threshold(curve: pd.DataFrame) -> float:
+    """Return the threshold with the best F1 among those within MOST_FALSE_ALARMS; of equals, the middle.
+
+    If there is none, it is the one with the fewest false alarms.
+    """
+    alarms = curve[FALSE_ALARMS].fillna(0)
+    allowed = curve["F1"][alarms <= max(MOST_FALSE_ALARMS, alarms.min())]
+    best = allowed.index[allowed == allowed.max()]
+    return float(best[len(best) // 2])
+
+
+def choose_threshold(examples: Sequence[Example]) -> float:
+    """Return the best_threshold in a cross-validation over these patients: a model flatters those it was fitted to."""
+    fold_of = deal_folds(examples).to_dict()
+    models = {fold: fit_frames([e for e in examples if fold_of[e.patient] != fold]) for fold in set(fold_of.values())}
+    frames = [learned_frames(models[fold_of[e.patient]], e.features) for e in examples]
+    return best_threshold(threshold_curve(frames, examples))
+
+
+def cross_validate_frames(
+    examples: Sequence[Example], fold_of: pd.Series, *, loops: bool = True, recipe: DetectorSettings = RECIPE
+) -> tuple[list[pd.DataFrame], list[float]]:
+    """Return each example's learned_frames and threshold, both from the patients outside its fold.
+
+    A fold's threshold is the best on the other folds, each scored by a model that has heard neither of the two.
+    """
+    folds = [int(fold_of[example.patient]) for example in examples]
+    models = {}
+    for pair in itertools.combinations_with_replacement(sorted(set(folds)), 2):
+        others = [example for example, own in zip(examples, folds, strict=True) if own not in pair]
+        models[pair] = models[pair[::-1]] = fit_frames(others, loops=loops, recipe=recipe)
+    thresholds = {}
+    for fold in set(folds):
+        rest = [(example, own) for example, own in zip(examples, folds, strict=True) if own != fold]
+        tried = [learned_frames(models[fold, own], example.features) for example, own in rest]
+        thresholds[fold] = best_threshold(threshold_curve(tried, [example for example, _ in rest]))
+    frames = [learned_frames(models[own, own], example.features) for example, own in zip(examples, folds, strict=True)]
+    return frames, [thresholds[fold] for fold in folds]
+
+
+def cross_validate_clips(
+    features: pd.DataFrame,
+    events: pd.DataFrame,
+    fold_of: pd.Series,
+    *,
+    loops: bool = True,
+    recipe: DetectorSettings = RECIPE,
+) -> Floats:
+    """Return each clip's score by a model of the patients outside its fold. `events` is the table of cut_events."""
+    folds, wheezing, scores = fold_of[events["patient"]].to_numpy(), is_musical(events), np.empty(len(events))
+    for fold in set(folds):
+        model = fit_clips(features[folds != fold], wheezing[folds != fold], loops=loops, recipe=recipe)
+        scores[folds == fold] = learned_clip_scores(model, features[folds == fold])
+    return scores
