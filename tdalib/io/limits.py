@@ -6,8 +6,8 @@ MAX_SAMPLES = 50_000_000  # in one channel: a day at 512 Hz is 44 million
 MAX_TEXT_BYTES = 2**32  # unpacked
 MAX_LINE_BYTES = 2**25
 MAX_WORKBOOK_BYTES = 2**30  # unpacked; a full sheet of ten columns takes half of this
-MAX_MATLAB_BYTES = 2**31  # unpacked, of the variables that have to be loaded
-MAX_AVRO_BYTES = 2**27  # unpacked; an EmbracePlus file, of half an hour, takes a few MB
+MAX_MATLAB_BYTES = 2**31  # unpacked
+MAX_AVRO_BYTES = 2**26  # unpacked; an EmbracePlus file, of half an hour, takes a few MB
 MAX_ANNOTATION_BYTES = 2**24  # 8 million beats
 
 

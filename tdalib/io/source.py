@@ -3,6 +3,8 @@
 import contextlib
 import importlib
 import sys
+import zlib
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -71,6 +73,8 @@ def entry_by_reading(
             return Entry(column, unit, None, len(read(column, 1).values), note=NO_RATE)
     except InputError as error:
         return Entry(column, unit, note=str(error))
+    if np.isnan(channel.values).all():
+        return Entry(column, unit, note="It has no values.")
     return Entry(column, unit, None if events else channel.fs, len(channel.values), events, " ".join(channel.notes))
 
 
@@ -86,6 +90,7 @@ class Track(NamedTuple):
     alias: str = ""
     notes: Sequence[str] = ()
     stamps: Callable[[], Stamps] | None = None
+    is_signal: bool = True  # else it only keeps its position in a table, as a column of times does
 
 
 @dataclass(frozen=True)
@@ -98,13 +103,14 @@ class Tracks:
     default: int | None = None
 
     def __post_init__(self) -> None:
-        if not self.tracks:
+        if not any(track.is_signal for track in self.tracks):
             raise InputError(f"{self.path.name} ({self.kind}) has no signal. Name the file that holds the samples.")
 
     def read(self, column: Column, fs: float | None) -> Channel:
         names, file = [track.name for track in self.tracks], self.path.name
         column = unalias(self.default if column is None else column, names, [track.alias for track in self.tracks])
-        track = self.tracks[find_column(column, names, file)]
+        signals = [at for at, track in enumerate(self.tracks) if track.is_signal]
+        track = self.tracks[find_column(column, names, file, signals=signals)]
         require_within_limit(track.samples, file)
         stated, notes = track.fs if track.fs and 0 < track.fs < np.inf else None, list(track.notes)
         rate = rate_of_events(fs, file) if track.events else agreed_rate(stated, fs, file) if stated else fs
@@ -117,14 +123,17 @@ class Tracks:
         return Channel(values, rate or 1, track.name, tuple(notes))
 
     def entries(self) -> list[Entry]:
-        names, entries = [track.name for track in self.tracks], []
+        repeats, entries = Counter(track.name for track in self.tracks), []
         by_clock: dict[object, Entry] = {}  # channels with the same stamps have the same rate and length
         for at, track in enumerate(self.tracks):
+            if not track.is_signal:
+                continue
             note = " ".join(track.notes) or NO_RATE * (not track.fs and not track.events)
             entry = Entry(at, "", track.fs or None, track.samples, track.events, note)
             if track.stamps:
                 entry = by_clock[track.stamps] = by_clock.get(track.stamps) or entry_by_reading(self.read, at)
-            entries.append(entry._replace(column=key_of(names, at), unit=track.unit))
+            key = track.name if track.name and repeats[track.name] == 1 else at
+            entries.append(entry._replace(column=key, unit=track.unit))
         return entries
 
 
@@ -156,6 +165,16 @@ def as_format(path: Path, kind: str) -> Iterator[None]:
 
 def cut_short(file: str, why: str) -> InputError:
     return InputError(f"{file} is cut short: {why}. Copy or export it again.")
+
+
+def unpacked_size(packed: bytes, *, most: int, wbits: int = zlib.MAX_WBITS) -> int:
+    """How many bytes a deflated stream holds. Counting stops once it is past `most`, and nothing is kept."""
+    inflater, size = zlib.decompressobj(wbits), 0
+    for start in range(0, len(packed), 2**14):
+        size += len(inflater.decompress(packed[start : start + 2**14]))
+        if size > most or inflater.eof:
+            break
+    return size
 
 
 def optional_library(module: str, path: Path, kind: str, *, extra: str) -> ModuleType:

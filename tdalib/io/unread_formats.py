@@ -13,7 +13,7 @@ class _Format(NamedTuple):
     advice: str
 
 
-_SAVE = "Save it as CSV, .xlsx, .npy, EDF, WFDB, WAV or FLAC."
+_SAVE = "Save it as CSV, .xlsx, Parquet, .mat, .npy, EDF, WFDB, WAV or FLAC."
 _WITH_MNE = "Convert it to EDF, as with MNE-Python's mne.export.export_raw()."
 _FORMATS = (
     _Format("ActiGraph's raw format (.gt3x)", (".gt3x",), None, "In ActiLife, export it as CSV, or as counts in .agd."),

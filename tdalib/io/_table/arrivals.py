@@ -48,6 +48,25 @@ def lost_samples(times: Floats, step: float) -> NDArray[np.intp]:
     return lost
 
 
+def counted_losses(counts: Floats, wrap: int | None) -> tuple[NDArray[np.intp], int]:
+    """Return the samples lost after each row by a device's counter, and how often it jumps by an unknown amount.
+
+    The counter starts again at `wrap`, so a jump of over half of that may as well be a step back.
+
+    >>> counted_losses(np.r_[0:16, 0:5, 7:16], 16)[0].nonzero()
+    (array([20]),)
+    """
+    steps = np.diff(counts) % wrap if wrap else np.diff(counts)
+    usual = float(np.median(steps)) if len(steps) else 0.0
+    wraps_sooner = wrap and (np.diff(counts) < 0).any() and counts.max() < wrap - 2 * usual
+    if usual < 1 or (steps == usual).mean() < 0.75 or wraps_sooner:  # it counts something else, such as packets
+        return np.zeros(len(steps), dtype=np.intp), 0
+    if not wrap:
+        steps[(counts[1:] == 0) & np.isin(counts[:-1] + 1, 2.0 ** np.arange(4, 33))] = usual
+    known = (steps > 0) & (steps % usual == 0) & (steps <= (wrap / 2 if wrap else MAX_SAMPLES))
+    return np.where(known, steps / usual - 1, 0).astype(np.intp), int(np.count_nonzero(~known))
+
+
 def _fit(times: Floats, step: float) -> tuple[Arrivals, Floats, Floats] | None:
     """Fit one step to every unbroken stretch. Return it with each row's lag, and the steps within the stretches."""
     steps, lost = np.diff(times), lost_samples(times, step)

@@ -39,6 +39,17 @@ def undo_clock_change(times: Floats, notes: list[str]) -> None:
                 notes.append(f"The clock falls back an hour after row {at + 1:,}. Taken as the end of summer time.")
 
 
+def undo_skipped_hour(times: Floats, notes: list[str]) -> None:
+    """Where the wall clock of a device that never pauses skips one hour at night, take the hour out, in place."""
+    steps = np.diff(times)
+    if (steps > 0).any():
+        usual = _usual(steps[steps > 0])
+        for at in np.flatnonzero(np.abs(steps - 3600 - usual) <= usual / 2)[:2]:
+            if usual < 3600 and times[at + 1] % 86_400 <= 4 * 3600 + usual:
+                times[at + 1 :] -= 3600
+                notes.append(f"The clock skips an hour after row {at + 1:,}. Taken as the start of summer time.")
+
+
 def _in_order(times: Floats, values: Floats, where: str, notes: list[str]) -> tuple[Floats, Floats]:
     back = times[1:] < times[:-1]
     if not back.any():

@@ -15,6 +15,7 @@ from tdalib.io._table.even_sampling import (
     evenly_spaced,
     simplest_rate,
     undo_clock_change,
+    undo_skipped_hour,
     with_gaps,
     without_event_rows,
 )
@@ -31,6 +32,8 @@ class Stamps(NamedTuple):
     local: bool = False  # a wall clock, which summer time moves
     notes: Sequence[str] = ()
     of_arrival: bool = False  # the device is known to stamp its rows when they reach the computer
+    unbroken: bool = False  # the device is known to write a row for every sample
+    counted: NDArray[np.intp] | None = None  # the samples lost after each row, by the device's own counter
 
 
 def _rate_of_unitless(stamps: Stamps, step: float, error: float, notes: list[str]) -> float:
@@ -63,10 +66,12 @@ def _as_they_arrived(
 ) -> tuple[Floats, float] | None:
     """Stamps that are known to be late keep the rows' order and the stated rate. They only show the pauses."""
     seconds = np.maximum.accumulate(stamps.times - stamps.times[0]) * (stamps.unit or 0)
-    late = known_arrivals(seconds, 1 / stated if stated else None) if seconds[-1] else None
+    late = known_arrivals(seconds, 1 / stated if stated else None)
     if late is None:
         return None
-    even, rate = with_gaps(values, late.lost, stamps.where, notes), stated or simplest_rate(late.step, late.error)
+    # A counter is exact, but starts again about every second.
+    lost = late.lost if stamps.counted is None else np.where(late.lost * late.step >= 1, late.lost, stamps.counted)
+    even, rate = with_gaps(values, lost, stamps.where, notes), stated or simplest_rate(late.step, late.error)
     if not stated:
         notes.append("The times are those of arrival. The rows were spread evenly, at their average rate.")
     elif abs(len(even) / rate - seconds[-1]) > 1 + RATE_TOLERANCE * seconds[-1]:
@@ -77,6 +82,13 @@ def _as_they_arrived(
     return even, agreed_rate(rate, fs, stamps.where, error=late.error)
 
 
+def _only_number_the_rows(stamps: Stamps, stated: float) -> bool:
+    """Whether the times were worked out from the rate, and then printed to six digits."""
+    times, step = stamps.times, 1 / (stated * (stamps.unit or 1))
+    slack = min(1e-5 * np.abs(times).max(), 1e-4 * np.ptp(times)) + 0.75 * step
+    return stamps.unbroken and bool(np.abs(times - times[0] - step * np.arange(len(times))).max() <= slack)
+
+
 def by_the_clock(
     stamps: Stamps, values: Floats, *, stated: float | None, fs: float | None, notes: list[str]
 ) -> tuple[Floats, float]:
@@ -85,11 +97,13 @@ def by_the_clock(
     nominal = agreed_rate(stated, fs, stamps.where) if stated else fs
     if fs == 1 and not _ticks_in_seconds(stamps):  # events
         return values, 1
-    if nominal and np.ptp(times) == 0:
+    if nominal and (np.ptp(times) == 0 or (stated and _only_number_the_rows(stamps, stated))):
         return values, nominal
     notes += stamps.notes
     if stamps.local:
         undo_clock_change(times, notes)
+    if stamps.local and stamps.unbroken:
+        undo_skipped_hour(times, notes)
     if stamps.of_arrival and (spread := _as_they_arrived(stamps, values, stated, fs, notes)):
         return spread
     if stated and not unit and not stamps.guessed:

@@ -21,7 +21,7 @@ _NO_SEPARATOR = "\x1f"
 _NUMBER = r"[+-]?\d+(?:\.\d*|,\d+)?(?:[eE][+-]?\d+)?"
 
 
-def _choose_separator(text: str) -> str:
+def choose_separator(text: str) -> str:
     """As find_separator(), but it also knows spaces, and a single column with decimal commas."""
     separator = find_separator(text)
     lines = [line.strip(" \r") for line in text[:100_000].split("\n")[:200] if line.strip() and not is_comment([line])]
@@ -58,7 +58,7 @@ class TextSheet(Sheet):
         self.name, self._opener = name, opener
         with contextlib.closing(self._texts()) as texts:  # type: ignore[type-var]
             text = next(texts, "")
-        self.separator = separator or _choose_separator(text)
+        self.separator = separator or choose_separator(text)
         self._read_head(self._rows(text, 1))
         self.opening = list(itertools.islice(_filled_lines(text[:200_000], 1), 40))  # by which a device is known
 

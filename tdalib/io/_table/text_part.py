@@ -43,7 +43,8 @@ class TextPart(TextSheet):
                 text = text[: len(text) - len(_after(text, (self._end_line or 0) - line))]
             before = max(0, self.first_line - line)
             text = "\n" * min(before, count) + self._clean(_after(text, before))
-            self.unended = text[text.rfind("\n") + 1 :].strip(" ")
+            last = text.rpartition("\n")[2]
+            self.unended = last.strip(" ") if last.strip(' \t,;|"') else ""
             yield text
             line += count
             if ends:
@@ -63,6 +64,14 @@ class TextPart(TextSheet):
                 f'{self.name} is cut short: its last line, "{self.unended[:40]}", stops in the middle. Copy or export '
                 "it again, or remove that line to read the rest."
             )
+
+    @property
+    def stops_in_a_row(self) -> bool:
+        """Whether, once it has been read, the last line has no end, and fewer cells or digits than some others."""
+        if not self.unended:
+            return False
+        cells = next(self._rows(self.unended, 1))[1]
+        return (len(cells), len(cells[-1].strip())) < max((len(row), len(row[-1])) for _, row in self.head)
 
     def blocks(self, first_line: int, positions: Sequence[int], width: int) -> Iterator[Block]:
         self.unended = ""

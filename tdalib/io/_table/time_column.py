@@ -18,6 +18,7 @@ Floats = NDArray[np.float64]
 
 _TIME = "t|times?|time_?stamps?|date_?time|date|ts|elapsed|clock|unix|utc|zeit|temps|tiempo|tempo|tijd"
 _COUNTER = re.compile(r"|unnamed_0|index|idx|i|n|nr|no|row|frame|epoch|sample(s|_?(number|index|no|nr))?")
+_DATE = re.compile("date|^(datum|data|fecha)$", re.IGNORECASE)
 _SERIAL_STEPS_S = np.array([2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600])
 
 
@@ -40,29 +41,48 @@ def is_counter(layout: Layout, position: int) -> bool:
     return bool(len(values) > 1 and whole and (np.diff(values) > 0).all() and np.median(np.diff(values)) == 1)
 
 
-def _named_unit(layout: Layout, position: int) -> float | None:
-    words = _words(f"{layout.names[position]} {layout.units[position]}").split("_")
+def _unit_in(label: str) -> float | None:
+    words = _words(label).split("_")
     return next((unit for word in words[::-1] for name, unit in UNITS_S.items() if re.fullmatch(name, word)), None)
 
 
-def _is_time(layout: Layout, position: int) -> bool:
-    name, units = _words(layout.names[position]), "|".join(UNITS_S)
+def _named_unit(layout: Layout, position: int) -> float | None:
+    return _unit_in(f"{layout.names[position]} {layout.units[position]}")
+
+
+def unit_of_times(label: str, times: Floats) -> float | None:
+    """The unit, in seconds, that a column's name or the size of its numbers shows."""
+    if named := _unit_in(label):
+        return named
+    for unit in (1.0, 1e-3, 1e-6, 1e-9):  # Unix time, from 1998 to 2039
+        if 9e8 < times[0] * unit < 2.2e9:
+            return unit
+    steps = np.abs(np.diff(times[:1000]))
+    step = DAY_S * float(np.median(steps[steps > 0])) if steps.any() else 0.0
+    is_serial_date = "date" in label.lower() or step < 1.01 or np.isclose(step, _SERIAL_STEPS_S, rtol=2e-3).any()
+    return float(DAY_S) if 25_000 < times[0] < 60_000 and is_serial_date else None  # as a spreadsheet counts days
+
+
+def is_named_time(name: str, first: Floats) -> bool:
+    """Whether a column of numbers, with these first values, holds times."""
+    name, units, steps = _words(name), "|".join(UNITS_S), np.diff(first)
     if re.fullmatch(rf"(elapsed_)?time(_?stamps?)?(_in)?(_({units}))?", name):
-        return layout.kinds[position] != "missing"
-    if layout.kinds[position] != "number":
-        return layout.kinds[position] == "time"
+        return True
     # "stride time" and "T" may be signals, so any other name counts only if its column runs one way.
-    steps = np.diff(_first_numbers(layout, position)) if len(layout.names) > 1 else np.empty(0)
-    if not any(layout.names):
-        return (
-            position == layout.offset
-            and len(steps) > 1
-            and (steps > 0).mean() > 0.9
-            and not is_counter(layout, position)
-        )
     if not re.search(rf"(^|_)({_TIME})(_|$)|^({units})$", name):
         return False
     return bool(steps.any() and max((steps > 0).sum(), (steps < 0).sum()) >= 0.95 * np.count_nonzero(steps))
+
+
+def _is_time(layout: Layout, position: int) -> bool:
+    kind, name = layout.kinds[position], layout.names[position]
+    if kind != "number":
+        return kind == "time" or (kind == "text" and is_named_time(name, np.empty(0)))
+    first = _first_numbers(layout, position) if len(layout.names) > 1 else np.empty(0)
+    if any(layout.names):
+        return is_named_time(name, first)
+    rises = len(first) > 2 and (np.diff(first) > 0).mean() > 0.9
+    return position == layout.offset and rises and not is_counter(layout, position)
 
 
 def time_columns(layout: Layout) -> list[int]:
@@ -86,20 +106,19 @@ class TimeColumn:
         self.positions, self.where = [at], layout.where(at)
         self.guessed = not layout.names[at] and layout.kinds[at] == "number"
         self.notes: list[str] = []
-        self._label = f"{layout.names[at]} {layout.units[at]}".lower()
-        self._unit, self._mark = _named_unit(layout, at), layout.mark(at)
+        self._label, self._mark = f"{layout.names[at]} {layout.units[at]}", layout.mark(at)
         self._parts: list[Floats] = []
         self._clock = None
         if layout.kinds[at] == "time":
-            minutes_first = bool(re.search(r"elapsed|(?<!h:)(?<!m)mm?:ss?", self._label))
+            minutes_first = bool(re.search(r"elapsed|(?<!h:)(?<!m)mm?:ss?", self._label.lower()))
             self._clock = Clock(self.where, minutes_first=minutes_first)
             if "year" not in fields(at):
                 dates = [other for other in candidates if "year" in fields(other) and "minute" not in fields(other)]
                 # A date that never changes may be the day on which the recording began.
-                self.positions = [*(date for date in dates[:1] if "date" in layout.names[date].lower()), at]
+                self.positions = [*(date for date in dates[:1] if _DATE.search(layout.names[date])), at]
                 if re.search("birth|start|export", layout.names[self.positions[0]].lower()):
                     self.positions = [at]
-            if len(self.positions) == 1 and fields(at) == {"minute", "second"} and "h:m" not in self._label:
+            if len(self.positions) == 1 and fields(at) == {"minute", "second"} and "h:m" not in self._label.lower():
                 order = "minutes and seconds" if minutes_first else "hours and minutes"
                 self.notes.append(f"Times such as {layout.samples[at][0]} were read as {order}.")
 
@@ -114,8 +133,8 @@ class TimeColumn:
             state = "missing" if is_missing(cells[first].strip()) else "not finite"
             raise InputError(f"{self.where}, line {lines[first]}: the time is {state}. Fill it in, or remove the row.")
 
-    def stamps(self, *, of_arrival: bool = False) -> Stamps:
-        return Stamps(*self.finish(), self.where, self.guessed, self.is_local_clock, self.notes, of_arrival)
+    def stamps(self) -> Stamps:
+        return Stamps(*self.finish(), self.where, self.guessed, self.is_local_clock, self.notes)
 
     @property
     def is_local_clock(self) -> bool:
@@ -127,15 +146,4 @@ class TimeColumn:
         if self._clock:
             return self._clock.seconds(), 1.0
         times, self._parts = np.concatenate(self._parts), []
-        steps = np.abs(np.diff(times[:1000]))
-        step = float(np.median(steps[steps > 0])) if steps.any() else 0.0
-        if self._unit:
-            return times, self._unit
-        for unit in (1.0, 1e-3, 1e-6, 1e-9):  # Unix time, from 1998 to 2039
-            if 9e8 < times[0] * unit < 2.2e9:
-                return times, unit
-        if 25_000 < times[0] < 60_000 and (
-            "date" in self._label or step * DAY_S < 1.01 or np.isclose(step * DAY_S, _SERIAL_STEPS_S, rtol=2e-3).any()
-        ):  # a spreadsheet's serial dates
-            return times, float(DAY_S)
-        return times, None
+        return times, unit_of_times(self._label, times)

@@ -1,1 +1,1 @@
-"""A small reader for each family of devices."""
+"""A small reader for each family of devices. tdalib/io/formats.py lists them."""

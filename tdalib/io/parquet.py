@@ -1,0 +1,116 @@
+"""Parquet tables, through pyarrow, one column at a time. Time columns are found as in any table."""
+
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tdalib.errors import InputError
+from tdalib.io._table.datetimes import DAY_S, Clock, fields_of
+from tdalib.io._table.rate_rule import Stamps
+from tdalib.io._table.rows import HEAD_ROWS
+from tdalib.io._table.stated_rate import seconds_in, stated_rate
+from tdalib.io._table.time_column import is_named_time, unit_of_times
+from tdalib.io.limits import require_within_limit
+from tdalib.io.source import Track, Tracks, as_format, cut_short, optional_library
+
+_KIND = "Parquet"
+_INDEX = "__index_level_"  # how pandas names an index that has no name
+_OF_LIBRARIES = (b"pandas", b"ARROW:schema")
+
+
+def _batches(path: Path, name: str, rows: int = 2**16) -> Iterator[Any]:
+    from pyarrow.parquet import ParquetFile
+
+    with path.open("rb") as file:
+        so_far = 0
+        for batch in ParquetFile(file).iter_batches(rows, columns=[name], use_threads=False):
+            require_within_limit(so_far := so_far + batch.num_rows, path.name)
+            yield batch.column(0)
+
+
+def _is_number(kind: Any) -> bool:
+    from pyarrow import types
+
+    return types.is_integer(kind) or types.is_floating(kind) or types.is_decimal(kind) or types.is_boolean(kind)
+
+
+def _floats(cells: Any) -> NDArray[np.float64]:
+    return cells.cast("float64", safe=False).to_numpy(zero_copy_only=False)
+
+
+def _numbers(path: Path, name: str) -> NDArray[np.float64]:
+    return np.concatenate([np.empty(0), *map(_floats, _batches(path, name))])
+
+
+def _is_time(path: Path, name: str, kind: Any) -> bool:
+    if hasattr(kind, "unit"):  # a timestamp, a time of day or a duration
+        return True
+    if not _is_number(kind) and "string" not in str(kind):
+        return False
+    if _is_number(kind) and not is_named_time(name, np.arange(3.0)):  # its name rules it out
+        return False
+    first = next(_batches(path, name, HEAD_ROWS), None)
+    if first is None or _is_number(kind):
+        return first is not None and is_named_time(name, _floats(first))
+    return "minute" in fields_of(str(first[0].as_py()))
+
+
+def _stamps(path: Path, name: str, kind: Any) -> Stamps:
+    where, missing = f'{path.name}, column "{name}"', "has a missing time. Fill it in, or remove the row."
+    if _is_number(kind):
+        times = _numbers(path, name)
+        if not np.isfinite(times).all():
+            raise InputError(f"{where} {missing}")
+        return Stamps(times, unit_of_times(name, times), where)
+    clock, ticks, row = Clock(where), [], 1
+    for cells in _batches(path, name):
+        if cells.null_count:
+            raise InputError(f"{where} {missing}")
+        if hasattr(kind, "unit"):
+            ticks.append(cells.cast(f"int{kind.bit_width}").to_numpy().astype(np.int64))
+        else:
+            clock.add(cells.to_pylist(), range(row, row := row + len(cells)))
+    if not ticks:
+        return Stamps(clock.seconds(), 1.0, where, local=not clock.fields & {"zone", "elapsed"})
+    counted, unit = np.concatenate(ticks), seconds_in(kind.unit) or 1.0
+    if str(kind).startswith(("time32", "time64")):  # a time of day starts again at midnight
+        counted = np.unwrap(counted, period=round(DAY_S / unit))
+    since_midnight = counted - counted[0] + counted[0] % round(DAY_S / unit)  # small enough for a float to hold
+    return Stamps(since_midnight * unit, 1.0, where, local=getattr(kind, "tz", "") is None)
+
+
+def open_file(path: Path) -> Tracks:
+    library = optional_library("pyarrow.parquet", path, _KIND, extra="parquet")
+    with as_format(path, _KIND), path.open("rb") as file:
+        file.seek(max(0, path.stat().st_size - 4))
+        if file.read() != b"PAR1":
+            raise cut_short(path.name, "it lacks the footer with which Parquet ends")
+        table = library.ParquetFile(file)
+        schema, rows = table.schema_arrow, table.metadata.num_rows
+        clocks = [field for field in schema if _is_time(path, field.name, field.type)]
+        about = (table.metadata.metadata or {}).items()  # pandas keeps a table's .attrs here
+        fs = stated_rate(
+            [
+                [(key + b": " + text[:10_000]).decode(errors="replace")]
+                for key, text in about
+                if key not in _OF_LIBRARIES
+            ]
+        )
+    clocks.sort(key=lambda field: not hasattr(field.type, "unit"))
+    stamps = partial(_stamps, path, clocks[0].name, clocks[0].type) if clocks else None
+    tracks = [
+        Track(
+            field.name,
+            fs,
+            rows,
+            partial(_numbers, path, field.name),
+            stamps=None if field in clocks else stamps,
+            is_signal=_is_number(field.type) and field not in clocks and not field.name.startswith(_INDEX),
+        )
+        for field in schema
+    ]
+    return Tracks(_KIND, path, tracks)
