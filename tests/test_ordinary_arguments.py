@@ -106,6 +106,9 @@ CALLS = [
     (signals.window_starts, {"n": 127, **WINDOWS, "window_s": 5}),
     (signals.with_matching_ends, {"x": X, "span": 5, "least": 100}),
     (signals.z_score, {"x": X}),
+    (tdalib.wheeze_score, {"x": np.tile(X, 3), "fs": 4000}),
+    (tdalib.detect_wheezes, {"x": np.tile(X, 6), "fs": 4000, "threshold": 0.25, "min_duration_s": 0.125}),
+    (tdalib.detect_wheezes, {"x": np.tile(X, 6), "fs": 4000, "min_duration_s": 0.125, "method": "learned"}),
 ]
 
 

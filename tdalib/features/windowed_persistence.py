@@ -59,7 +59,7 @@ def _people(signals: Any) -> list[Floats]:
         signals = signals.iloc[:, 0] if signals.shape[1] == 1 else as_numbers(signals, "signals")
     if isinstance(signals, str | bytes) or not isinstance(signals, Iterable):
         raise InputError("signals must be a list of series, or an array with one row for each person.")
-    items = list(np.atleast_1d(signals) if hasattr(signals, "__array__") else signals)
+    items = list(np.atleast_1d(np.asanyarray(signals)) if hasattr(signals, "__array__") else signals)
     if not items:
         raise InputError("signals is empty. Pass one series for each person.")
     for k, item in enumerate(items):

@@ -87,8 +87,8 @@ def detect_wheezes(
     sound = as_sound(x, fs)
     level = THRESHOLD if threshold is None else positive(threshold, "threshold")
     rule = {"threshold": level, "min_duration_s": positive(min_duration_s, "min_duration_s")}
-    duration_s = len(sound) / float(fs)
-    if duration_s < min_duration_s:  # too short to hold one
+    duration_s = len(sound) / positive(fs, "fs")
+    if duration_s < rule["min_duration_s"]:  # too short to hold one
         return join_frames(frame_scores(np.zeros(FRAME), fs=RATE), duration_s=0, **rule)
     return join_frames(frame_scores(sound, fs=fs), duration_s=duration_s, **rule)
 

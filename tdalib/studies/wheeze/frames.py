@@ -79,7 +79,7 @@ def loop_lifetimes(spectra: Spectra, recipe: DetectorSettings) -> Floats:
 
 def as_sound(x: ArrayLike, fs: float) -> NDArray[Any]:
     """Check a sound and its rate. Finite samples of any numeric type pass without being copied."""
-    if not LOWEST_RATE <= positive(fs, "fs") <= HIGHEST_RATE:
+    if not LOWEST_RATE <= (fs := positive(fs, "fs")) <= HIGHEST_RATE:
         raise InputError(
             f"fs is {fs:g} Hz, and finding wheezes needs {LOWEST_RATE:,} to {HIGHEST_RATE:,} Hz. "
             "Give the rate in samples per second, such as 8000."
@@ -122,7 +122,7 @@ class Framing:
 
     def __init__(self, x: ArrayLike, fs: float, recipe: DetectorSettings) -> None:
         self.sound, self.recipe = as_sound(x, fs), recipe
-        fs = float(fs)
+        fs = positive(fs, "fs")
         if len(self.sound) / fs < SPAN / RATE:
             raise InputError(
                 f"x lasts {1000 * len(self.sound) / fs:.3g} ms, and a score needs at least 80 ms. Pass a longer clip."

@@ -130,8 +130,8 @@ class LearnedDetector:
         level = self.threshold if threshold is None else positive(threshold, "threshold")
         if level >= 1:
             raise InputError(f"The learned score runs from 0 to 1, so threshold must be below 1, not {level:g}.")
-        duration_s = len(sound) / float(fs)
-        if duration_s < max(positive(min_duration_s, "min_duration_s"), SPAN / RATE):  # too short to hold one
+        duration_s, min_duration_s = len(sound) / positive(fs, "fs"), positive(min_duration_s, "min_duration_s")
+        if duration_s < max(min_duration_s, SPAN / RATE):  # too short to hold one
             return pd.DataFrame(columns=WHEEZE_COLUMNS, dtype=float)
         frames = self.frame_scores(sound, fs=fs)
         return join_peaks(frames, duration_s=duration_s, threshold=level, min_duration_s=min_duration_s)
