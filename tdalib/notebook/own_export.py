@@ -3,20 +3,20 @@
 import warnings
 from pathlib import Path
 
-import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 
 from tdalib.datasets.wesad.loader import read_wristband
 from tdalib.errors import InputError, SignalWarning
 from tdalib.files import write_csv
 from tdalib.notebook.cache import cached
 from tdalib.notebook.page import Page
-from tdalib.plots.wristband import plot_stress
+from tdalib.plots.wristband import draw_stress
 from tdalib.signals.recording import Segment
 from tdalib.studies.stress.recordings import Recordings
 from tdalib.studies.stress.training import fit_stress_model, labelled_sessions
 
-SCORES_FILE, MODEL_FILE = "07_export_stress.csv", "07_stress_model.json"
+SCORES_FILE, MODEL_FILE, LIVE_FILE = "07_export_stress.csv", "07_stress_model.json", "07_stress.csv"
 
 
 def read_own_export(path: str | Path, *, calm_from_s: float, minutes: float, window_s: float) -> Segment:
@@ -52,9 +52,8 @@ def show_own_export(
         for known in (one for one in sessions if np.array_equal(one.recording.channels["wrist EDA"].values, skin)):
             page.say(f"The model has learned from this very recording ({name}, {known.subject}), so this is no test.")
     peak = found.loc[found["stress"].idxmax()]
-    figure, axes = plt.subplots(2, 1, figsize=(9.6, 3.8), sharex=True, height_ratios=[1, 2])
-    plot_stress(axes, export, found)
-    figure.suptitle(f"Your export looks most like stress at about minute {(peak['start_s'] + peak['end_s']) / 120:.0f}")
+    title = f"Your export looks most like stress at about minute {(peak['start_s'] + peak['end_s']) / 120:.0f}"
+    figure = draw_stress(export, found, title=title)
     page.figure(figure, "Your skin conductance, and the model's stress score over time.", simulated=not real)
     for note in notes:
         if issubclass(note.category, SignalWarning):
@@ -65,3 +64,12 @@ def show_own_export(
         write_csv(Path(out_dir) / SCORES_FILE, list(found), found.round(3).to_numpy().tolist())
         model.save(Path(out_dir) / MODEL_FILE)
         page.say(f"The scores are in {SCORES_FILE} and the model is in {MODEL_FILE}, in the output folder.")
+
+
+def save_live_votes(page: Page, votes: pd.Series, out_dir: str | Path | None, *, simulated: bool) -> None:
+    """Save the live detector's votes, which are indexed by seconds, and say what they are worth."""
+    if out_dir:
+        write_csv(Path(out_dir) / LIVE_FILE, ["time_s", "vote"], votes.round(3).reset_index().to_numpy().tolist())
+        page.say(f"The votes of this small model are in {LIVE_FILE}, in the output folder.")
+    if simulated:
+        page.say("The live model learned from simulated data, so its votes say nothing about you. Get WESAD first.")

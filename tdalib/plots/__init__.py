@@ -74,6 +74,5 @@ if TYPE_CHECKING:
         plot_people,
         plot_strides,
     )
-    from tdalib.plots.wristband import plot_aucs, plot_medians, plot_regimes, plot_session, plot_shapes, plot_stress
 else:
     __getattr__, __dir__, __all__ = lazy_exports(__name__)

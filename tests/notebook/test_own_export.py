@@ -4,7 +4,7 @@ import pytest
 
 from tdalib import InputError, StressModel
 from tdalib.datasets import simulate_wesad
-from tdalib.notebook import Page, own_export, read_own_export, show_own_export
+from tdalib.notebook import Page, own_export, read_own_export, save_live_votes, show_own_export
 from tdalib.signals.sessions import as_sessions
 from tdalib.studies.stress import Recordings, fit_stress_model
 
@@ -62,3 +62,9 @@ def test_an_export_must_hold_the_replays_calm_minutes(tmp_path):
     for calm_from_s in (-1, 30):
         with pytest.raises(InputError, match="lasts 200 s"):
             read_own_export(tmp_path, calm_from_s=calm_from_s, minutes=2, window_s=60)
+
+
+def test_the_live_votes_have_a_file_of_their_own(tmp_path):
+    votes = pd.Series([0.12345, 0.9], [360.0, 362.0])
+    save_live_votes(Page("", simulated=False, full=False), votes, tmp_path, simulated=False)
+    assert pd.read_csv(tmp_path / "07_stress.csv").to_dict("list") == {"time_s": [360, 362], "vote": [0.123, 0.9]}

@@ -32,6 +32,10 @@ def test_shortened_sessions_hold_their_segments_where_the_stages_say(stand_ins):
             np.testing.assert_array_equal(ours.channels["wrist EDA"].values, theirs.channels["wrist EDA"].values)
 
 
+def test_the_simulated_laboratory_has_both_orders(stand_ins):
+    assert [stages[1][0] for stages in stand_ins.stages["wesad"].values()] == ["stress", "amusement", "stress"]
+
+
 def test_a_drivers_hand_becomes_a_wristbands_skin_channel(stand_ins):
     drive = stand_ins.segments["drivedb"][0]
     (hand,) = stress.hands_as_wrists([drive])

@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -24,7 +26,7 @@ def tables(sessions):
 
 def test_a_sessions_labelled_windows_are_those_of_its_segments(sessions, tables):
     segments = [part for one in sessions for part in one.segments(["baseline", "stress"])]
-    for block, make in [("plain", stress.plain_table), ("spectrum", stress.spectrum_table)]:
+    for block, make in [("plain", stress.plain_table), ("spectrum", partial(stress.spectrum_table, piece_s=16))]:
         pd.testing.assert_frame_equal(tables[0][block], make(segments, window_s=20).droplevel("half"))
     assert tables[1].loc["sim2"].index.tolist() == list(range(0, 281, 10))
     with pytest.raises(InputError, match="Lower window_s"):

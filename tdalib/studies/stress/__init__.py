@@ -40,6 +40,6 @@ if TYPE_CHECKING:
         select,
         window_table,
     )
-    from tdalib.studies.stress.wording import auc_table, auc_text, standing
+    from tdalib.studies.stress.wording import auc_table, auc_text, clearly_ahead, standing
 else:
     __getattr__, __dir__, __all__ = lazy_exports(__name__)

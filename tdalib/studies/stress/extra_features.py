@@ -8,12 +8,13 @@ import pandas as pd
 from tdalib.errors import one_of
 from tdalib.features.physiology import SENSORS, physiological_features
 from tdalib.features.plain import plain_features
-from tdalib.features.spectrum import band_powers
 from tdalib.features.subwindow_images import shape_features
 from tdalib.signals.recording import Segment
+from tdalib.studies.stress.rivals import spectrum_table
 from tdalib.studies.stress.windows import Described, plain_table, window_table
 
 BLOCKS = ("plain", "NeuroKit2", "summaries", "images", "silhouettes")
+_PIECE_S = 16  # the spectrum is a mean over pieces of this length, as in notebooks 05 and 06
 
 
 def _physiology(segments: Sequence[Segment], window_s: float, shift_s: float) -> pd.DataFrame:
@@ -45,7 +46,7 @@ def feature_blocks(
     makers: dict[str, Callable[[], pd.DataFrame]] = {
         "plain": lambda: plain_table(segments, features=plain_features, **windows).droplevel("half"),
         "NeuroKit2": lambda: _physiology(segments, **windows),
-        "spectrum": lambda: plain_table(segments, features=band_powers, **windows).droplevel("half"),
+        "spectrum": lambda: spectrum_table(segments, piece_s=_PIECE_S, **windows).droplevel("half"),
         "summaries": lambda: window_table(segments, described, window_s=window_s).droplevel("half"),
         "images": lambda: of_kind("image"),
         "silhouettes": lambda: of_kind("silhouette"),

@@ -39,6 +39,13 @@ class Recordings:
         return {"simulated " * self.simulated[name] + _NAMES[name]: found for name, found in self.sessions.items()}
 
 
+def _in_two_orders(segments: Sequence[Segment]) -> list[Session]:
+    """WESAD's stand-in as sessions, in which every second person has amusement before stress."""
+    parts = {(part.subject, part.condition): part for part in segments}
+    timetable = wesad.simulate_wesad_stages(segments)
+    return as_sessions([parts[person, stage[0]] for person, stages in timetable.items() for stage in stages])
+
+
 def load_recordings(
     data_dir: str | Path | None = None,
     *,
@@ -58,7 +65,7 @@ def load_recordings(
     sessions = {
         "wesad": wesad.load_wesad_sessions(lab, people=people)
         if lab
-        else as_sessions(cache(wesad.simulate_wesad)(people=people, seed=seed)),
+        else _in_two_orders(cache(wesad.simulate_wesad)(people=people, seed=seed)),
         "stresspredict": stresspredict.load_stresspredict_sessions(second, people=others)
         if second
         else as_sessions(cache(stresspredict.simulate_stresspredict)(people=others, seed=seed)),

@@ -8,6 +8,11 @@ from tdalib.evaluation.scores import paired_test, with_interval
 from tdalib.studies.stress.rivals import gap
 
 
+def clearly_ahead(first: pd.Series, second: pd.Series) -> bool:
+    """Whether the paired 95% interval of first - second lies above zero."""
+    return bool(paired_test(first, second)["low"] > 0)
+
+
 def standing(first: pd.Series, second: pd.Series) -> str:
     """Return how the first stands to the second, by the paired 95% interval of their difference.
 
@@ -15,8 +20,9 @@ def standing(first: pd.Series, second: pd.Series) -> str:
     >>> [standing(ours, pd.Series(theirs)) for theirs in ([70, 76, 79], [79, 87, 88], [90, 96, 99])]
     ['better than', 'not clearly different from', 'worse than']
     """
-    _, low, high, _ = paired_test(first, second)
-    return "better than" if low > 0 else "worse than" if high < 0 else "not clearly different from"
+    if clearly_ahead(first, second):
+        return "better than"
+    return "worse than" if clearly_ahead(second, first) else "not clearly different from"
 
 
 def auc_text(aucs: pd.Series) -> str:
