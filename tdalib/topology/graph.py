@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tdalib.topology.blocks import WORDS, any_bit, block
-from tdalib.topology.jit import step
+from tdalib.topology.jit import lowest_bit, step
 
 Bits = NDArray[np.uint64]
 Ints = NDArray[np.int64]
@@ -41,14 +41,27 @@ def connect(adjacent: Bits, u: np.uint64, v: np.uint64) -> None:
 
 
 @step
+def _common_neighbour(adjacent: Bits, u: int, v: int) -> int:
+    for word in range(adjacent.shape[1]):
+        both = adjacent[_U(u), word] & adjacent[_U(v), word]
+        if both:
+            return 64 * word + lowest_bit(both)
+    return -1
+
+
+@step
 def first_unsettled(adjacent: Bits, start: int) -> int:
     """The first vertex from `start` that is more than two steps from a later one, or n if there is none.
 
     If there is none, every edge still to come lies in a triangle, so no more bars can begin.
     """
-    n, words = adjacent.shape
+    n = len(adjacent)
     for u in range(start, n):
-        for v in range(n - 1, u, -1):
-            if not (share_neighbour(adjacent, _U(u), _U(v), words) or adjacent[u, v >> 6] & bit(v)):
-                return u
+        for word in range(u >> 6, (n + 63) >> 6):
+            far = ~adjacent[u, word] & ~(bit(u) if word == u >> 6 else _U(0))
+            while far and 64 * word + lowest_bit(far) < n:
+                between = _common_neighbour(adjacent, u, 64 * word + lowest_bit(far))
+                if between < 0:
+                    return u
+                far &= ~adjacent[between, word]  # one step from there reaches many more than the vertex asked about
     return n

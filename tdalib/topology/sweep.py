@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 
 from tdalib.topology.blocks import WORDS, any_bit, block
 from tdalib.topology.edges import Edges, ends, sorted_edges
-from tdalib.topology.graph import Bits, Ints, bit, connect, first_unsettled, root, share_neighbour
+from tdalib.topology.graph import Bits, Ints, bit, connect, root, share_neighbour
 from tdalib.topology.jit import kernel, lowest_bit, step
 
 Floats = NDArray[np.float64]
@@ -54,16 +54,28 @@ def _open_loop(loops: Loops, u: np.uint64, v: np.uint64, edge: int) -> None:
     for vertex in range(rows.shape[0]):
         for w in range(rows.shape[1]):
             rows[vertex, w] = 0
-    _include(loops, _U(slot), u, v)
+    _include(loops, _U(slot), u, v, True)
 
 
 @step
-def _include(loops: Loops, slot: np.uint64, u: np.uint64, v: np.uint64) -> None:
-    """Add the edge uv to a cocycle."""
-    loops.cocycle[slot, u, v >> _U(6)] |= bit(v)
-    loops.cocycle[slot, v, u >> _U(6)] |= bit(u)
-    loops.touching[slot >> _U(6), u] |= bit(slot)
-    loops.touching[slot >> _U(6), v] |= bit(slot)
+def _include(loops: Loops, slot: np.uint64, u: np.uint64, v: np.uint64, wanted: bool) -> None:
+    """Add the edge uv to a cocycle if it is wanted. Writing zeros costs less than a branch that is hard to predict."""
+    loops.cocycle[slot, u, v >> _U(6)] |= _U(wanted) << (v & _U(63))
+    loops.cocycle[slot, v, u >> _U(6)] |= _U(wanted) << (u & _U(63))
+    loops.touching[slot >> _U(6), u] |= _U(wanted) << (slot & _U(63))
+    loops.touching[slot >> _U(6), v] |= _U(wanted) << (slot & _U(63))
+
+
+@step
+def _wishes(loops: Loops, slot: np.uint64, adjacent: Bits, u: np.uint64, v: np.uint64, words: int) -> tuple[bool, bool]:
+    """Whether some triangle on uv wants it in this cocycle, and whether some triangle wants it out."""
+    wants_in = wants_out = False
+    for w in range(0, words, WORDS):
+        triangles = block(adjacent, (u, w)) & block(adjacent, (v, w))
+        odd = block(loops.cocycle, (slot, u, w)) ^ block(loops.cocycle, (slot, v, w))
+        wants_in |= any_bit(triangles & odd)
+        wants_out |= any_bit(triangles & ~odd)
+    return wants_in, wants_out
 
 
 @step
@@ -75,17 +87,12 @@ def _extend_cocycles(loops: Loops, adjacent: Bits, u: np.uint64, v: np.uint64, w
         while nearby:
             slot = _U(64 * word + lowest_bit(nearby))
             nearby &= nearby - _U(1)
-            wants_in = wants_out = False
-            for w in range(0, words, WORDS):
-                triangles = block(adjacent, (u, w)) & block(adjacent, (v, w))
-                odd = block(loops.cocycle, (slot, u, w)) ^ block(loops.cocycle, (slot, v, w))
-                wants_in |= any_bit(triangles & odd)
-                wants_out |= any_bit(triangles & ~odd)
+            wants_in, wants_out = _wishes(loops, slot, adjacent, u, v, words)
             if wants_in and wants_out:
                 loops.contradicted[count] = slot
                 count += 1
-            elif wants_in:
-                _include(loops, slot, u, v)
+            else:
+                _include(loops, slot, u, v, wants_in)
     return count
 
 
@@ -98,6 +105,30 @@ def _add_quiet_edges(edges: Edges, adjacent: Bits, loops: Loops, words: int, slo
             return edge
         connect(adjacent, u, v)
     return len(edges)
+
+
+@step
+def _add_beside_one_loop(edges: Edges, adjacent: Bits, loops: Loops, words: int) -> int:
+    """The same for a single loop in the first 64 slots. Testing every edge is quicker than asking which are near."""
+    slot = _U(lowest_bit(loops.used[0]))
+    for edge in range(len(edges)):
+        u, v = ends(edges[edge])
+        wants_in, wants_out = _wishes(loops, slot, adjacent, u, v, words)
+        if wants_in == wants_out:  # a contradiction, or no triangle at all
+            return edge
+        _include(loops, slot, u, v, wants_in)
+        connect(adjacent, u, v)
+    return len(edges)
+
+
+@step
+def _add_beside_few_loops(edges: Edges, adjacent: Bits, loops: Loops, words: int, live: int) -> int:
+    """Most edges of a periodic signal come when one loop is alive, or none."""
+    if live == 0:
+        return _add_quiet_edges(edges, adjacent, loops, words, 0)
+    if live == 1:
+        return _add_beside_one_loop(edges, adjacent, loops, words)
+    return _add_quiet_edges(edges, adjacent, loops, words, 1)
 
 
 @step
@@ -142,7 +173,7 @@ def _fill_loops(loops: Loops, count: int, adjacent: Bits, u: np.uint64, v: np.ui
     pivot = _first_odd_triangle(loops.odd[loops.contradicted[0]])
     for slot in loops.contradicted[:count]:
         if loops.odd[slot, pivot >> 6] & bit(pivot):
-            _include(loops, _U(slot), u, v)
+            _include(loops, _U(slot), u, v, True)
             for w in range(adjacent.shape[1]):
                 loops.odd[slot, w] ^= adjacent[u, w] & adjacent[v, w]
 
@@ -173,28 +204,21 @@ def _sweep(edges: Edges, adjacent: Bits, parent: Ints, loops: Loops, events: Int
 
     Returns the number of events, or -1 if the loops outnumber the slots.
     """
-    n, words = adjacent.shape
-    count = live = unsettled = edge = 0
+    words = adjacent.shape[1]
+    count = live = edge = 0
     while edge < len(edges):
-        stop = min(edge + 512, len(edges))
         slot_words = len(loops.used)
         while slot_words > 1 and not loops.used[slot_words - 1]:
             slot_words -= 1
         # Nearly every edge is quiet. With the usual sizes given as constants, its inner loops compile away.
         if (words, slot_words) == (WORDS, 1):
-            edge += _add_quiet_edges(edges[edge:stop], adjacent, loops, WORDS, 1)
+            edge += _add_beside_few_loops(edges[edge:], adjacent, loops, WORDS, live)
         elif (words, slot_words) == (2 * WORDS, 1):
-            edge += _add_quiet_edges(edges[edge:stop], adjacent, loops, 2 * WORDS, 1)
+            edge += _add_beside_few_loops(edges[edge:], adjacent, loops, 2 * WORDS, live)
         else:
-            edge += _add_quiet_edges(edges[edge:stop], adjacent, loops, words, slot_words)
-        if edge == stop:
-            # With no loop alive and all points within two steps, every later edge lies in a triangle: nothing
-            # more can be born.
-            if not live:
-                unsettled = first_unsettled(adjacent, unsettled)
-            if unsettled == n:
-                break
-            continue
+            edge += _add_quiet_edges(edges[edge:], adjacent, loops, words, slot_words)
+        if edge == len(edges):
+            break
         u, v = ends(edges[edge])
         if share_neighbour(adjacent, u, v, words):
             contradicted = _extend_cocycles(loops, adjacent, u, v, words, slot_words)

@@ -9,7 +9,8 @@ from gudhi.sklearn.cubical_persistence import CubicalPersistence
 from ripser import ripser
 from scipy.spatial.distance import pdist, squareform
 
-from tdalib import InputError, subwindow_features
+from tdalib import InputError, delay_embedding, rips, subwindow_features
+from tdalib.features.subwindow_images import shape_diagrams
 from tdalib.features.subwindows import SUBSETS, describe_subwindows, feature_names, subwindow_diagrams
 from tdalib.topology import segments
 from tdalib.topology.summaries import summarise
@@ -128,3 +129,12 @@ def test_the_start_method_of_multiprocessing_is_left_open():
         "print(multiprocessing.get_start_method(allow_none=True))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "spawn"
+
+
+@pytest.mark.parametrize("fs", [128, 129, 300])
+def test_fast_noise_whose_loops_overflow_the_sweep_keeps_them(fs):
+    x = np.random.default_rng(fs).normal(size=4 * fs)
+    x = (x - x.mean()) / x.std()
+    total = np.ptp(rips(delay_embedding(x, dim=fs))[1], axis=1).sum()
+    assert describe_subwindows(x, fs=fs).summaries["1fs_h1_betti_l1"].item() == pytest.approx(total, rel=1e-5)
+    assert np.ptp(shape_diagrams(x, fs=fs)["1fs_h1"], axis=1).sum() == pytest.approx(total / fs**0.5, rel=1e-4)

@@ -1,0 +1,60 @@
+"""Ctrl-C reaches only the main thread, which then sets a flag. The work must end at that flag, wherever it runs."""
+
+import _thread
+import threading
+import time
+from concurrent.futures import CancelledError, wait
+
+import numpy as np
+import pytest
+
+from tdalib import rips
+from tdalib.features.subwindow_images import shape_diagrams
+from tdalib.topology import distances, jit, segments
+
+RNG = np.random.default_rng(0)
+A, B = (np.c_[np.zeros(500), RNG.random(500)] for _ in range(2))
+
+
+def test_ctrl_c_stops_a_kernel_in_another_thread(monkeypatch):
+    seen, waiting = [], threading.Event()
+    monkeypatch.setattr(jit, "wait", lambda *futures, timeout: waiting.set() or wait(*futures, timeout))
+
+    def until_stopped(stop):
+        waiting.wait(60)
+        _thread.interrupt_main()
+        for _ in range(6000):  # only so that a failure cannot hang
+            if stop[0]:
+                break
+            time.sleep(0.01)
+        seen.append(stop[0])
+
+    with pytest.raises(KeyboardInterrupt):
+        jit._stoppable(until_stopped, long=True)
+    assert seen == [1]
+
+
+@pytest.mark.parametrize(
+    "work",
+    [
+        lambda: distances.wasserstein(A, B),
+        lambda: distances.bottleneck(A, B),
+        lambda: distances.hausdorff(A, B),
+        lambda: rips(A, thresh=0.5),
+        lambda: shape_diagrams(A[:, 1], fs=100),
+        lambda: segments.segment_summaries(RNG.random(600), np.array([0]), 600, np.array([300])),
+    ],
+)
+def test_a_worker_that_is_stopped_returns_no_result(work, monkeypatch):
+    monkeypatch.setattr(jit._worker, "stop", np.ones(1, np.int64), raising=False)
+    with pytest.raises(CancelledError):
+        work()
+
+
+def test_a_stopped_matching_does_no_work():
+    points, starts, pair = np.r_[A, B], np.array([0, 500, 1000]), (np.array([0]), np.array([1]))
+    out = np.full(1, -1.0)
+    distances._wasserstein_q_kernel(
+        points, starts, *pair, 2.0, False, *distances._scratch(1000), out, np.ones(1, np.int64)
+    )
+    assert out[0] == -1
