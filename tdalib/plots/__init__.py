@@ -41,7 +41,7 @@ if TYPE_CHECKING:
         use_log_scale,
     )
     from tdalib.plots.landscapes import plot_layers, plot_mean_band, plot_tents
-    from tdalib.plots.origins import plot_level_origins, plot_loop_origins
+    from tdalib.plots.origins import plot_cycle, plot_level_origins, plot_loop_origins
     from tdalib.plots.report import (
         as_label,
         plot_choice,

@@ -2,10 +2,12 @@ import pickle
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from ripser import ripser
 from scipy.spatial.distance import pdist, squareform
 
-from tdalib import InputError, loop_origins, sublevel, sublevel_origins
+from tdalib import InputError, delay_embedding, loop_origins, sublevel, sublevel_origins
+from tdalib.plots import plot_cycle, plot_loop_origins
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -93,3 +95,18 @@ def test_origins_unpack_into_three_arrays_and_pickle_with_their_cycles():
     assert diagram.tolist() == [[4.5, 5]]
     assert pickle.loads(pickle.dumps(loops)).cycles[0].tolist() == [0, 1, 2, 3]
     assert loop_origins([[0, 0]]).cycles == []
+
+
+def test_a_cycle_is_drawn_closed_on_the_cloud_and_at_its_times_on_the_signal():
+    x, rows = np.sin(np.arange(200) / 5), np.arange(0, 190, 3)
+    cloud = delay_embedding(x, dim=2, delay=8)[rows]
+    loops, axes = loop_origins(cloud), Figure().subplots(3)
+    cycle = loops.cycles[0]
+    plot_loop_origins(axes[0], axes[1], x, loops, fs=10, dim=2, delay=8, rows=rows)
+    plot_cycle(axes[2], cloud, cycle)
+    on_signal, *on_clouds = (line.get_xydata() for ax in axes for line in ax.lines if "hole" in line.get_label())
+    np.testing.assert_array_equal(on_signal, np.c_[rows[cycle] / 10, x[rows[cycle]]])
+    np.testing.assert_array_equal(on_clouds, [cloud[[*cycle, cycle[0]]]] * 2)
+    for wrong in ([], [0, 1, 999], [0.5, 1], loops.births, [[0, 1], [2]]):
+        with pytest.raises(InputError, match="row numbers"):
+            plot_cycle(axes[2], cloud, wrong)
