@@ -16,7 +16,7 @@ _PATH_LABEL = "goes round the hole"
 
 def plot_level_origins(ax: Axes, x: ArrayLike, bars: Origins, *, fs: float, longest: int = 5) -> None:
     """Draw a series with the longest bars of sublevel_origins(x): each rises from its trough to its crest's level."""
-    values = as_series(x)
+    values = as_series(x, fs=fs)
     times = np.arange(len(values)) / positive(fs, "fs")
     births, deaths = (at[: whole(longest, "longest")] for at in (bars.births, bars.deaths))
     ax.plot(times, values, color=GREY, lw=0.9)
@@ -72,7 +72,7 @@ def plot_loop_origins(
     On x, a dot marks where each point of the path begins, and the four ends of the two edges show all their samples.
     `loops` is loop_origins() of that embedding, or of its `rows` if landmarks were chosen. Loop 0 is the longest.
     """
-    values = as_series(x)
+    values, dim, delay = as_series(x, fs=fs), whole(dim, "dim"), whole(delay, "delay")
     times, cloud = np.arange(len(values)) / positive(fs, "fs"), delay_embedding(values, dim=dim, delay=delay)
     used = np.arange(len(cloud)) if rows is None else np.asarray(rows)
     flat, labels = _flattened(cloud), ("PC 1", "PC 2") if dim > 2 else ("value", "value, one delay later")

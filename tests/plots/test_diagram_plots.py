@@ -5,7 +5,8 @@ from matplotlib import pyplot
 from matplotlib.figure import Figure
 
 import tdalib
-from tdalib.plots import topology
+from tdalib.plots import plot_loop_origins, topology
+from tdalib.signals import Signal
 
 H0, H1 = np.array([[0, 1], [0, np.inf]]), np.array([[2.0, 3.0]])
 
@@ -48,3 +49,15 @@ def test_without_axes_there_is_one_new_figure_and_no_new_style(plot):
     figure = plot(H0).figure
     assert pyplot.get_fignums() == [*figures, figure.number] and dict(matplotlib.rcParams) == style
     pyplot.close(figure)
+
+
+def test_a_loop_is_drawn_from_a_signal_and_whole_floats():
+    x = np.sin(np.arange(60) / 5)
+    loops, drawn = tdalib.loop_origins(tdalib.delay_embedding(x, dim=2, delay=8)), []
+    for series, dim, delay in ((x, 2, 8), (Signal(x, 10), 2.0, np.float32(8))):
+        axes = Figure().subplots(2)
+        plot_loop_origins(*axes, series, loops, fs=10, dim=dim, delay=delay)
+        drawn.append([line.get_xydata().tolist() for line in axes[0].lines])
+    assert drawn[0] == drawn[1] and len(drawn[0]) > 1
+    with pytest.raises(tdalib.InputError, match="sampled at 20 Hz"):
+        plot_loop_origins(*axes, Signal(x, 20), loops, fs=10, dim=2, delay=8)
