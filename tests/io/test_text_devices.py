@@ -1,7 +1,9 @@
 """Devices' text exports, written here by their descriptions. The oracle is the array that each was written from."""
 
+import csv
 import datetime
 import gzip
+import io
 import json
 from typing import NamedTuple
 
@@ -182,7 +184,7 @@ EXPORTS = {
         LATE,
     ),
     "UK Biobank": Export(
-        f"{BIOBANK},imputed\n" + rows(lambda i, x: f"{x if i > 1 else ''},{'1' * (i == 5)}"), None, 1 / 5, LATE, "mg"
+        f"{BIOBANK},imputed\n" + rows(lambda i, x: f"{x if i > 1 else ''},{'1' * (i < 5)}"), None, 1 / 5, LATE, "mg"
     ),
     "GENEActiv": Export(
         "Device Type,GENEActiv\0\0\0\nMeasurement Frequency,85.7 Hz\nStart Time,2030-05-20 23:40:00:000\n"
@@ -391,6 +393,37 @@ def test_an_export_without_its_last_lines_is_read_with_a_note(saved, name):
     assert "has been shortened" in read_channel(saved(text), column=EXPORTS[name].column).notes[0]
 
 
+def as_a_spreadsheet_saves(text, separator):
+    table = [
+        next(csv.reader([line], delimiter="\t" if text.count("\t") > N or "(tab" in text else ","))
+        for line in text.splitlines()
+    ]
+    csv.writer(saved := io.StringIO(), delimiter=separator).writerows(
+        row + [""] * (max(map(len, table[-5:])) - len(row)) for row in table
+    )
+    return saved.getvalue()
+
+
+@each_export
+def test_an_export_that_a_spreadsheet_has_saved_again(saved, export):
+    for text in (as_a_spreadsheet_saves(export.text, ";"), "sep=,\n" + as_a_spreadsheet_saves(export.text, ",")):
+        channel = read_channel(saved(text), column=export.column)
+        np.testing.assert_allclose(channel.values, export.values, rtol=1e-12)
+        assert channel.fs == pytest.approx(export.fs or 1)
+
+
+def test_actiware_with_each_line_saved_as_one_cell(saved):
+    lines = EXPORTS["Actiware in German"].text.splitlines()
+    cells = [line.replace('"', "", 2).replace('"', '""') for line in lines]
+    channel = read_channel(saved("".join(f'"{cell}"\n' if cell else "\n" for cell in cells)), column="Activity")
+    np.testing.assert_equal((channel.values, channel.fs), (LATE, 1 / 60))
+
+
+def test_a_table_under_a_date_and_a_time_is_no_actiwatch(saved):
+    file = saved("Someone\n20-May-2030\n23:40\n" + rows(lambda i, x: f"{x}", [4, *COUNTS]))
+    assert list_channels(file).attrs["format"] == "a table"
+
+
 def test_labchart_blocks_are_recordings_of_their_own(saved):
     first, second = rows(lambda i, x: f"{i / 250:g}\t{x}\t1"), rows(lambda i, x: f"{i / 100:g}\t{x}\t1", WAVE[:40])
     file = saved(labchart(first) + labchart(second, "0.01 s"))
@@ -442,7 +475,7 @@ def test_a_muse_that_sends_in_bursts(saved):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (awd("7F", "V1", rows(lambda i, x: f"{x}")), "does not state its rate"),
+        (awd("7F", "V1", rows(lambda i, x: f"{x}")), "export.awd does not state its rate"),
         (actigraph(rows(lambda i, x: f"   {x}   {x}   {x}"), mode=0), "several epochs a line"),
         (actigraph(rows(lambda i, x: f"0,{x},0,5,1,25"), "00:00:00", "at 30 Hz "), "more cells"),
         (polar("Interval=204", ""), "only lap times"),
@@ -452,7 +485,7 @@ def test_a_muse_that_sends_in_bursts(saved):
 )
 def test_the_message_names_the_cause(saved, text, message):
     with pytest.raises(InputError, match=message):
-        read_channel(saved(text), column=0)
+        read_channel(saved(text, "export.awd"), column=0)
 
 
 def test_bids_inherits_its_settings(saved):

@@ -39,10 +39,10 @@ def lost_samples(times: Floats, step: float) -> NDArray[np.intp]:
     if np.abs(steps).sum() > 2 * MAX_SAMPLES * step:  # a stray time, and no count of samples
         return lost
     lag, since = times - step * np.arange(len(times)), 0
-    for after in np.flatnonzero(steps > _PAUSE * tick) + 1:
+    for after in (np.flatnonzero(steps > _PAUSE * tick) + 1).tolist():
         pause = steps[after - 1]
         reach = int((2 * pause + 2 * tick) / step)
-        rise = lag[after : after + reach].min() - lag[max(since, after - reach) : after].min()
+        rise = lag[after : after + 4 * reach].min() - lag[max(since, after - reach) : after].min()
         if rise > max(tick, (pause - tick) / 2):
             lost[after - 1], since = round(rise / step), after
     return lost
@@ -125,6 +125,29 @@ def _are_copies(steps: Floats, values: Floats) -> bool:
     return bool(repeated.any() and same[repeated].all() and same[~repeated].mean() < 0.5)
 
 
+def _band(lag: Floats) -> float:
+    return float(np.ptp(np.quantile(lag, [0.025, 0.975])))
+
+
+def _is_locally_steady(lag: Floats, steps: Floats, step: float) -> bool:
+    """Whether the lag stays in a band over most short stretches, as it does in spite of a slow drift or a stall."""
+    rows = max(100, int(40 * _tick(steps, step) / step))
+    if len(lag) < 3 * rows:
+        return False
+    stretches = lag[: len(lag) // rows * rows].reshape(-1, rows)
+    wander = np.diff(stretches).std(axis=1) * np.sqrt(rows)
+    place = np.arange(rows) - (rows - 1) / 2
+    stretches = stretches - np.outer(stretches @ place / (place @ place), place)  # each at its own rate
+    return bool((np.ptp(stretches, axis=1) < 1.2 * _BAND * wander).mean() > 0.5)
+
+
+def _is_on_ticks(steps: Floats, step: float) -> bool:
+    """Whether nearly every step has one of two lengths, as when a clock ticks a few times a sample."""
+    short, long = np.quantile(steps, [0.05, 0.95])
+    near = np.minimum(np.abs(steps - short), np.abs(steps - long)) < 0.1 * (long - short)
+    return bool(long - short > 0.1 * step and near.mean() > 0.9)
+
+
 def steady_arrivals(times: Floats, values: Floats, second: float) -> Arrivals | None:
     """Return the step of rows whose stamps show that they were late, and not uneven. `second` is in the times' unit."""
     steps = np.diff(times)
@@ -134,9 +157,14 @@ def steady_arrivals(times: Floats, values: Floats, second: float) -> Arrivals | 
     if fit is None:
         return None
     found, lag, kept = fit
-    band, repeats = float(np.ptp(np.quantile(lag, [0.025, 0.975]))), not kept.all()
-    bunched, late = np.count_nonzero(kept < found.step / 2), (kept > 1.4 * found.step).any()
+    if _band(lag) > _LONGEST_DELAY_S * max(second, _tick(kept, found.step)):
+        return None
+    bunched, repeats = np.count_nonzero(kept < found.step / 2), not kept.all()
+    often, late = bunched > len(kept) / 20, (kept > 1.4 * found.step).any()
     longest = np.diff(np.r_[-1, np.flatnonzero(found.lost), len(steps)]).max()
-    in_bursts = bunched >= (3 if repeats else 1) and (late or bunched > len(kept) / 20)
-    made_up = band < _BAND * kept.std() * np.sqrt(longest) and (repeats or band < _LONGEST_DELAY_S * second)
-    return found if in_bursts and made_up else None
+    prompt = lag[np.r_[steps > found.step / 2, True]] if repeats else lag  # after a stall, the last row is on time
+    made_up = _band(prompt) < _BAND * kept.std() * np.sqrt(longest)
+    if made_up and bunched >= (3 if repeats else 1) and (late or often):
+        return found
+    coarse = (often and repeats) or _is_on_ticks(kept, found.step)
+    return found if coarse and _is_locally_steady(lag, kept, found.step) else None

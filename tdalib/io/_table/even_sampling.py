@@ -161,8 +161,8 @@ def without_event_rows(times: Floats, values: Floats, notes: list[str]) -> tuple
     empty = times[~known]
     before = kept[np.maximum(np.searchsorted(kept, empty, side="right") - 1, 0)]
     after = kept[np.minimum(np.searchsorted(kept, empty), len(kept) - 1)]
-    no_room = np.minimum(np.abs(empty - before), np.abs(after - empty)) < 0.75 * step
-    inside = (empty > kept[0]) & (empty < kept[-1])
+    nearest, inside = np.minimum(np.abs(empty - before), np.abs(after - empty)), (empty > kept[0]) & (empty < kept[-1])
+    no_room = np.where(inside, after - before < 1.4 * step, nearest < 0.55 * step)
     if not no_room.any() or (_is_steady(times) and _usual(np.diff(times)) < 0.6 * step):  # the latter: a slower channel
         return times, values
     known[~known] = ~inside & ~no_room  # samples lost at either end keep their places; those within become gaps

@@ -176,13 +176,14 @@ def _is_short_header(cells: list[str], last_data_column: int) -> bool:
     return all(cells) and 1 < len(cells) <= last_data_column and not is_comment(cells)
 
 
-def _is_untimed_heading(body: list[list[str]], kinds: list[str]) -> bool:
-    """Whether the first row has whole numbers, such as rates or counts, and no time in a first column that rises."""
-    first, later = body[0], [cells[0] for cells in body[1:21]]
+def _is_untimed_heading(body: list[list[str]], names: list[str], kinds: list[str]) -> bool:
+    """Whether the first row has whole numbers, such as rates or counts, and no time in a first column of times."""
+    first, later = body[0], [cells[0] for cells in body[1:]]
     if first[0] or len(later) < 3 or not all(later) or not all(cell.isdigit() for cell in first if cell):
         return False
     steps = [(number(b, ".") or 0) - (number(a, ".") or 0) for a, b in itertools.pairwise(later)]
-    return kinds[0] == "time" or 0 < max(steps) < 1.5 * min(steps)
+    is_named = re.match(r"(t|ts|(date)?time(_?stamp)?s?|elapsed|zeit)(?![a-z])", names[0], re.IGNORECASE)
+    return kinds[0] == "time" or (min(steps) >= 0 if is_named else 0 < max(steps[:20]) < 1.5 * min(steps[:20]))
 
 
 def find_layout(sheet: Sheet) -> Layout:
@@ -210,7 +211,7 @@ def find_layout(sheet: Sheet) -> Layout:
     # In a single column, the quoted empty cells that pandas writes for NaN may come before the first number.
     first_line = rows[start - 1][0] + 1 if start and width == 1 else rows[start][0]
     notes = []
-    if names and _is_untimed_heading(body, kinds):
+    if names and _is_untimed_heading(body, names, kinds):
         notes.append(f"Line {first_line} has no time. It was taken for a row of rates or counts, and passed over.")
         first_line, body = rows[start + 1][0], body[1:]
     layout = _laid_out(sheet, first_line, _padded(names, width), units, kinds, body, stated_rate(above))

@@ -27,6 +27,7 @@ from tdalib.io.table_signals import column_entries, read_column
 Floats = NDArray[np.float64]
 
 AMOUNT = r"\d+(?:[.,]\d+)?(?:e[+-]?\d+)?"  # a number in a header, with either decimal mark
+STARTS_WITH_VALUE = r'^\W*\d[\d:.,e+-]*"?([\t,;| ]|$)'
 
 
 def find_line(lines: Sequence[Line], pattern: str) -> Line | None:
@@ -72,6 +73,11 @@ def width_of(part: TextPart) -> int:
     return widths[len(widths) // 2]
 
 
+def _is_remark(cells: list[str]) -> bool:
+    """Whether a row has no value, nor says that one is missing. A lone word may be a spoilt value."""
+    return len(cells) > 1 and not any(is_value(cell) and cell.strip("-–—") for cell in cells)
+
+
 class _DeviceLayout(Layout):
     def mark(self, position: int) -> str:
         """Devices write no thousands marks, so 1,234 is not in doubt."""
@@ -109,7 +115,10 @@ class DeviceTable:
     notes: Sequence[str] = ()
 
     def __post_init__(self) -> None:
-        self.layout = _DeviceLayout(**vars(known_layout(self.part, self.names, self.units, self.fs)))
+        while self.part.head and _is_remark(self.part.head[0][1]):  # such as units, added by hand
+            self.part.first_line = self.part.head.pop(0)[0] + 1
+        layout = known_layout(self.part, self.names, self.units, self.fs)
+        self.layout = _DeviceLayout(**{**vars(layout), "first_line": self.part.first_line})
         kinds, samples = self.layout.kinds, self.layout.samples
         timed = [at for at, kind in enumerate(kinds) if kind == "time"] if self.clocks is None else self.clocks
         self._clocks = sorted(timed, key=lambda at: (-len(set(samples[at])), ":" not in samples[at][0]))

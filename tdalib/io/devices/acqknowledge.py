@@ -24,15 +24,13 @@ def _labels_and_units(lines: list[Line], first: int, channels: int) -> tuple[lis
 
 
 def _counts(rows: list[list[str]], *, timed: bool) -> list[int]:
-    """The numbers of samples, if the first row has them."""
-    cells = rows[0][timed:]
-    if not all(map(str.isdecimal, cells)) or (timed and rows[0][0]):
-        return []
-    counts = list(map(int, cells))
-    # Without times, they differ from a first sample by being far from the next ones.
+    """The numbers of samples, if the first row has them: it has no time, or whole numbers far from the next ones."""
+    counts = [int(cell) if cell.isdecimal() else 0 for cell in rows[0][timed:]]
+    if timed:
+        return [] if rows[0][0] else counts
     alike = [row for row in rows[1:4] if all(map(str.isdecimal, row))]
     near = any(all(abs(int(a) - b) <= b / 10 for a, b in zip(row, counts, strict=False)) for row in alike)
-    return counts if timed or (min(counts, default=0) > 0 and not near) else []
+    return counts if all(counts) and not near else []
 
 
 def open_text(sheet: TextSheet) -> _text.DeviceTable | None:
@@ -51,7 +49,7 @@ def open_text(sheet: TextSheet) -> _text.DeviceTable | None:
     codes = _text.cells_of(heading, separator) if heading else [""] * len(rows[1])
     timed = len(codes) > channels
     above = [line for line in below if line < (heading or body[0])]
-    labels, units = _labels_and_units(above, total.number + 1, channels)
+    labels, units = _labels_and_units(above, heading.number - 2 * channels if heading else total.number + 1, channels)
     counts = _counts(rows, timed=timed) if heading else []
     short = [label.split(" - ")[0] for label in labels]  # "ECG - ECG100C" names its amplifier too
     return _text.DeviceTable(

@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 
 from tdalib.errors import InputError
+from tdalib.io._table.datetimes import fields_of
 from tdalib.io._table.sheets import TextSheet
 from tdalib.io._table.text_part import TextPart
 from tdalib.io.devices import _text
@@ -29,7 +30,7 @@ def open_text(sheet: TextSheet) -> _text.DeviceTable | None:
     below = [line for line in _text.lines_after(sheet, title.number, 120) if "----" not in line.text]
     separator = _text.separator_of(below[-60:])
     rows = [_text.cells_of(line, separator) for line in below]
-    start = next((at for at, cells in enumerate(rows) if len(cells) > 3 and cells[0].isdigit()), 0)
+    start = next((at for at, cells in enumerate(rows) if len(cells) > 3 and any(map(fields_of, cells))), 0)
     if not start:
         raise _text.no_samples(sheet)
     top = max((at for at in range(start) if "time" in map(str.lower, rows[at])), default=0)

@@ -38,7 +38,7 @@ def open_text(sheet: TextSheet) -> _text.DeviceTable | None:
     if not title:
         return None
     header = [line for line in sheet.opening if title.number <= line.number][:12]
-    rule = _text.find_line(header[1:], r"^\W*-{10}")
+    rule = _text.find_line(header[1:], r"^\W*-{10}") or _text.find_line(header, r"\bMode ?=")
     below = _text.lines_after(sheet, rule.number) if rule else []
     if not below:
         raise _text.no_samples(sheet)

@@ -15,11 +15,18 @@ from tdalib.io.devices import _text
 _ACTIVITY = r"a[ckt]?tivi"  # Activity, Aktivität, Activité, Attività, Activiteit, Atividade
 _NAMES_ALONE = rf"^\W*(line|zeile|ligne|l[ií]nea|regel)\W+(dat|fecha).*\W{_ACTIVITY}.*interval"
 _NOT_A_NUMBER = re.compile(r"\b(?:kZ|NeuN)\b|\bn\. def\.")
+_ONE_CELL = re.compile(r'(?m)^"([^"\n]*+(?<=,)""(?:[^"\n]|"")*+)";*$')
 _COUNTERS = ("epoch", "day", "seconds")
 
 
 def _is_epoch(cells: list[str]) -> bool:
-    return bool(cells) and cells[0].isdigit() and any("minute" in fields_of(cell) for cell in cells[1:7])
+    return next(filter(None, cells), "")[:1].isdigit() and any("minute" in fields_of(cell) for cell in cells[:8])
+
+
+def _tidied(text: str) -> str:
+    """A spreadsheet that expects semicolons takes each line for one cell, and saves it in quotation marks."""
+    text = _ONE_CELL.sub(lambda line: line[1].replace('""', '"'), text) if ',""' in text else text
+    return _NOT_A_NUMBER.sub("NaN", text)
 
 
 def _stated_rate(header: list[Line]) -> float | None:
@@ -33,7 +40,7 @@ def open_text(sheet: TextSheet) -> _text.DeviceTable | None:
     if not exported and not _text.find_line(sheet.opening[:1], _NAMES_ALONE):
         return None
     title = max((line for line in sheet.lines_with("----") if re.search(r"[^\W\d]", line.text)), default=Line(0, ""))
-    below = _text.lines_after(sheet, title.number, 400)
+    below = [Line(number, _tidied(text)) for number, text in _text.lines_after(sheet, title.number, 400)]
     separator = _text.separator_of(below[-60:])
     start = next((at for at, line in enumerate(below) if _is_epoch(_text.cells_of(line, separator))), 0)
     names = _text.cells_of(below[start - 1], separator) if start else []
@@ -45,7 +52,7 @@ def open_text(sheet: TextSheet) -> _text.DeviceTable | None:
             f'{sheet.name} is an Actiware export without epochs. It is cut short, or was exported without "Epoch-by-'
             'Epoch Data". Export it again.'
         )
-    part = TextPart(sheet, below[start].number, separator, clean=lambda text: _NOT_A_NUMBER.sub("NaN", text))
+    part = TextPart(sheet, below[start].number, separator, clean=_tidied)
     return _text.DeviceTable(
         "Actiware CSV",
         part,

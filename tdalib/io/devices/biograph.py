@@ -15,7 +15,7 @@ def open_text(sheet: TextSheet) -> _text.DeviceTable | None:
     rate = _text.find_text(sheet.opening[:4], rf"Export Channel Data with rate of ({_text.AMOUNT}) samples? per second")
     if not rate:
         return None
-    first = _text.find_line(sheet.opening, r"^[\W\d]*\d[\W\deE]*$")
+    first = _text.find_line(sheet.opening, _text.STARTS_WITH_VALUE)
     if not first or first == sheet.opening[0]:
         raise _text.no_samples(sheet)
     lines = sheet.opening[sheet.opening.index(first) - 1 :]

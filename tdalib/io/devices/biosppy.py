@@ -2,6 +2,7 @@
 
 import re
 
+from tdalib.io._table.rows import is_comment
 from tdalib.io._table.sheets import TextSheet
 from tdalib.io._table.stated_rate import rate_from
 from tdalib.io._table.text_part import TextPart
@@ -20,7 +21,7 @@ def open_text(sheet: TextSheet) -> _text.DeviceTable | None:
     title = _text.find_line(sheet.opening[:4], r"^\W*# ?Simple Text Format")
     if not title:
         return None
-    below = [line for line in sheet.opening if line > title and not re.match(r"\W*#", line.text)]
+    below = [line for line in sheet.opening if line > title and not is_comment([line.text.lstrip('"')])]
     if not below:
         raise _text.no_samples(sheet)
     labels = _text.find_line(sheet.opening, r"^\W*Labels:=")

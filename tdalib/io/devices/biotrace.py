@@ -20,13 +20,16 @@ def open_text(sheet: TextSheet) -> _text.DeviceTable | None:
     if not _text.find_line(sheet.opening[:4], _TITLE) and not (stated and _text.find_line(sheet.opening, "Sensor-.:")):
         return None
     below = [line for line in sheet.opening if stated and line > stated and not re.search(r"\d SPS", line.text)]
-    first = _text.find_line(below, r'^\W*\d[\d:.,eE+-]*"?([\t,;| ]|$)')
+    first = _text.find_line(below, _text.STARTS_WITH_VALUE)
     if not stated or not first:
         raise _text.no_samples(sheet)
     lines = below[max(0, below.index(first) - 1) :]
     separator = "\t" if "\t" in lines[0].text else _text.separator_of(lines)
     closing = next((line for line in sheet.lines_with("<") if line > first and re.match(r"\W*<\D", line.text)), None)
-    part = TextPart(sheet, first.number, separator, end_line=closing.number if closing else None, ragged=True)
+    end = closing.number if closing else None
+    part = TextPart(
+        sheet, first.number, separator, end_line=end, clean=lambda text: text.replace('""', ""), ragged=True
+    )
     names = [""] * _text.width_of(part) if lines[0] == first else _text.cells_of(lines[0], separator)
     timed = bool(re.match("time|zeit", names[0], re.IGNORECASE)) or ":" in part.head[0][1][0]
     sensors = {at: name.partition(":")[2] for at, name in enumerate(names) if name.startswith("Sensor-")}

@@ -63,7 +63,7 @@ def _sensors(path: Path) -> dict[str, Any]:
         first_block = file.tell()
         _require_whole_and_small(file, path, reader.codec)
         file.seek(first_block)
-        records = list(reader)
+        records: list[Any] = list(reader)
     if not records:
         raise cut_short(path.name, "it has a header and no samples")
     if len(records) > 1:
@@ -90,7 +90,7 @@ def _tracks(name: str, sensor: dict[str, Any]) -> Iterator[Track]:
         load = partial(_scaled, sensor[axis], _factor(sensor["imuParams"]))
         yield Track(f"{name}_{axis}", fs, len(sensor[axis]), load, unit, alias=f"{other}_{axis}")
     if len(sensor.get("peaksTimeNanos") or []) > 1:
-        intervals = np.diff(np.array(sensor["peaksTimeNanos"], dtype=np.int64)) / 1e9
+        intervals = np.diff(np.array(sensor["peaksTimeNanos"], dtype=np.int64)).astype(np.float64) / 1e9
         long = int((intervals > _LONGEST_INTERVAL_S).sum())
         notes = [f"Beats were lost: {long:,} of the intervals are over {_LONGEST_INTERVAL_S} s."] * bool(long)
         yield Track("IBI", None, len(intervals), lambda: intervals, "s", events=True, alias=name, notes=notes)

@@ -6,6 +6,7 @@ A row has a time and a date if they were asked for, then the channels, then perh
 import dataclasses
 import re
 from collections.abc import Sequence
+from functools import partial
 
 from tdalib.errors import InputError
 from tdalib.io._table.column_names import Column
@@ -44,10 +45,13 @@ def _open_block(sheet: TextSheet, start: Line, end: int | None) -> _text.DeviceT
     rows = [_text.cells_of(line, between) for line in lines if line < body[0]]
     settings = {cells[0].rstrip("="): cells[1:] for cells in rows}
     separator = " " if between == "\t" and "\t" not in body[0].text and " " in body[0].text.strip() else between
-    part = TextPart(sheet, body[0].number, separator, end_line=end, clean=lambda text: _COMMENT.sub("", text))
+    part = TextPart(
+        sheet, body[0].number, separator, end_line=end, clean=partial(_COMMENT.sub, ""), ragged=separator == "\t"
+    )
     width = _text.width_of(part)
     titles = settings.get("ChannelTitle") or [""] * max(1, len(settings.get("Range", [])) or width - 1)
-    leading = _leading_names(part, max(len(cells) - (not cells[-1]) for _, cells in part.head) - len(titles))
+    valued = (at for _, cells in part.head[:60] for at, cell in enumerate(cells, 1) if cell and _text.is_value(cell))
+    leading = _leading_names(part, max(valued, default=0) - len(titles))
     amount, unit = re.findall(_INTERVAL, start.text, re.IGNORECASE)[0]
     return _text.DeviceTable(
         "LabChart text",

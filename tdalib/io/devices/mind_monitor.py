@@ -8,7 +8,7 @@ from tdalib.io.devices import _text
 
 
 def open_text(sheet: TextSheet) -> _text.DeviceTable | None:
-    heading = _text.find_line(sheet.opening[:1], r"^\W*TimeStamp\W.*_TP9\b")
+    heading = _text.find_line(sheet.opening[:8], r"^\W*TimeStamp\W.*_TP9\b")
     if not heading:
         return None
     separator = _text.separator_of([heading])

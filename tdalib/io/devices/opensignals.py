@@ -14,14 +14,16 @@ from tdalib.io.devices import _text
 def _devices(line: Line) -> list[dict[str, Any]]:
     """The devices, in the order of their columns."""
     text = line.text[line.text.index("{") : line.text.rindex("}") + 1]
-    described = json.loads(text.replace('""', '"') if line.text.startswith('"') else text)  # a spreadsheet quotes it
+    text = text.replace('""', '"') if line.text.startswith('"') else text  # a spreadsheet quotes it
+    described = json.loads(text.replace("'", '"') if text.startswith("{'") else text)  # a script prints it so
     return sorted(described.values(), key=lambda device: device.get("position", 0))
 
 
 def _describe(devices: list[dict[str, Any]]) -> tuple[list[str], list[int], list[tuple[str, int]]]:
     """The columns' names, the positions of the analog ones, which come last in a device, and their other names."""
     names: list[str] = []
-    analog, aliases = [], []
+    analog: list[int] = []
+    aliases = []
     for number, device in enumerate(devices, 1):
         names += [f"{name} (device {number})" if len(devices) > 1 else str(name) for name in device["column"]]
         labels, sensors = device.get("label", []), device.get("sensor", [])

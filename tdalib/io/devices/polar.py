@@ -19,7 +19,7 @@ def _other_columns(settings: list[Line]) -> dict[str, str]:
         )
     else:
         old = _text.find_text(settings, r"^\W*Mode=(\d{3})")
-        second, cycling, units = old[1] if old else "300"
+        second, cycling, units = list(old[1] if old else "300")
         speed, cadence, altitude, imperial = cycling == "1", second == "0", second == "1", units == "1"
         power = balance = pedalling = air = False
     columns = [
