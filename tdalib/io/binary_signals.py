@@ -94,7 +94,10 @@ def read_sound(path: Path, *, column: Column, fs: float | None) -> Channel:
     names, frames, _ = _sound_header(path)
     require_within_limit(frames, path.name)
     at = None if column is None else find_column(column, names, path.name)
-    sound = read_audio(path, channel=at)
+    try:
+        sound = read_audio(path, channel=at)
+    except InputError as error:  # its advice names an argument that only read_audio() has
+        raise InputError(str(error).replace("pass partial=True", "use read_audio(path, partial=True)")) from None
     notes = [f"Its {len(names)} channels were averaged. Pass column= for one."] * (at is None and len(names) > 1)
     return Channel(sound.values, agreed_rate(sound.fs, fs, path.name), "" if at is None else names[at], tuple(notes))
 

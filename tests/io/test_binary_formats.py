@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.io
+import soundfile
 import wfdb
 
 from tdalib import InputError, list_channels
@@ -120,6 +121,13 @@ def test_a_cut_file_is_called_so(tmp_path, name, capfd):
         with pytest.raises(InputError, match="cut short"):
             read_channel(tmp_path / name, column=column)
     assert not capfd.readouterr().err
+
+
+def test_the_advice_on_a_cut_sound_can_be_followed(tmp_path):
+    soundfile.write(tmp_path / "a.wav", WAVE / 9, 8000)
+    (tmp_path / "a.wav").write_bytes((tmp_path / "a.wav").read_bytes()[:500])
+    with pytest.raises(InputError, match=r"cut short.*read_audio\(path, partial=True\)"):
+        read_channel(tmp_path / "a.wav")
 
 
 def test_agd(tmp_path):

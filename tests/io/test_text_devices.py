@@ -184,7 +184,7 @@ EXPORTS = {
         LATE,
     ),
     "UK Biobank": Export(
-        f"{BIOBANK},imputed\n" + rows(lambda i, x: f"{x if i > 1 else ''},{'1' * (i < 5)}"), None, 1 / 5, LATE, "mg"
+        f"{BIOBANK},imputed\n" + rows(lambda i, x: f"{x if i > 1 else ''},{'1' * (0 < i < 5)}"), None, 1 / 5, LATE, "mg"
     ),
     "GENEActiv": Export(
         "Device Type,GENEActiv\0\0\0\nMeasurement Frequency,85.7 Hz\nStart Time,2030-05-20 23:40:00:000\n"
@@ -422,6 +422,12 @@ def test_actiware_with_each_line_saved_as_one_cell(saved):
 def test_a_table_under_a_date_and_a_time_is_no_actiwatch(saved):
     file = saved("Someone\n20-May-2030\n23:40\n" + rows(lambda i, x: f"{x}", [4, *COUNTS]))
     assert list_channels(file).attrs["format"] == "a table"
+
+
+def test_labchart_with_a_column_that_has_no_title(saved):
+    channel = read_channel(saved(labchart(rows(lambda i, x: f"{i / 250:g}\t{x}\t1\t0"))), column="Pulse")
+    np.testing.assert_equal(channel.values, COUNTS)
+    assert "more columns than titles" in channel.notes[0]
 
 
 def test_labchart_blocks_are_recordings_of_their_own(saved):

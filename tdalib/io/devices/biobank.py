@@ -2,6 +2,7 @@
 
 import contextlib
 import datetime
+import re
 
 from tdalib.io._table.sheets import TextSheet
 from tdalib.io._table.stated_rate import rate_from
@@ -24,7 +25,8 @@ def open_text(sheet: TextSheet) -> _text.DeviceTable | None:
         span = datetime.datetime.fromisoformat(found[4]) - datetime.datetime.fromisoformat(found[3])
         hour = 3600 * (span.days > 0)  # the times are local, and may span the start of summer time
         rows = int((span.total_seconds() - hour) * (fs or 0)) + 1
-    part = TextPart(sheet, line.number + 1, separator)
+    no_value = re.compile(rf'(?m)^(?:"")?(?={re.escape(separator)})')  # with an empty flag, it looks like an empty row
+    part = TextPart(sheet, line.number + 1, separator, clean=lambda text: no_value.sub("NaN", text))
     names, shortfall = [found[1], *others], _text.fewer_than(rows)
     return _text.DeviceTable(
         "UK Biobank CSV", part, names, fs, [found[2]], aliases={heading: 0}, default=0, shortfall=shortfall

@@ -52,16 +52,18 @@ def _open_block(sheet: TextSheet, start: Line, end: int | None) -> _text.DeviceT
     titles = settings.get("ChannelTitle") or [""] * max(1, len(settings.get("Range", [])) or width - 1)
     valued = (at for _, cells in part.head[:60] for at, cell in enumerate(cells, 1) if cell and _text.is_value(cell))
     leading = _leading_names(part, max(valued, default=0) - len(titles))
+    untitled = width - len(leading) - len(titles)
     amount, unit = re.findall(_INTERVAL, start.text, re.IGNORECASE)[0]
     return _text.DeviceTable(
         "LabChart text",
         part,
-        [*leading, *titles, *[""] * (width - len(leading) - len(titles))],
+        [*leading, *titles, *[""] * untitled],
         rate_from(amount.replace(",", "."), unit or "s"),
         [""] * len(leading) + _units(settings, len(titles)),
         clocks=[at for at, name in enumerate(leading) if name == "Time"],
         not_signals=range(len(leading)),
         mixed_rates=True,
+        notes=["It has more columns than titles. The titles were given to the first ones."] * (untitled > 0),
     )
 
 
