@@ -79,8 +79,24 @@ def _not_a_channel(name: str, axes: int) -> InputError:
     )
 
 
+def _as_the_device_wrote_it(raw: bytes, axes: int) -> E4Channel | None:
+    """The quick way, for a file of nothing but plain numbers. Any other is left to the general parser."""
+    if raw.translate(None, b"0123456789.-, \r\n") or raw.count(b"\n", 0, 400) < 3 or not raw[:1].isdigit():
+        return None
+    try:
+        table = np.loadtxt(io.StringIO(raw.decode("ascii")), delimiter=",", ndmin=2)
+    except ValueError:
+        return None
+    if table.shape[1] != axes or len(table) < 3 or np.ptp(table[:2], axis=1).any() or not np.isfinite(table).all():
+        return None
+    start, fs = map(float, table[:2, 0])
+    return E4Channel(table[2:], fs=fs, start=start) if 1e8 < start < 4e9 and 0 < fs <= 1000 else None
+
+
 def parse_e4(raw: bytes, name: str, *, axes: int) -> E4Channel:
     """Parse one channel's CSV, which has `axes` columns and no missing value."""
+    if channel := _as_the_device_wrote_it(raw, axes):
+        return channel
     sheet = TextSheet(lambda: io.BytesIO(raw), name)
     position = find_start(sheet)
     if position is None or sum(map(bool, sheet.head[position][1])) != axes or len(sheet.head) < position + 3:
