@@ -95,25 +95,33 @@ def draw_pipeline(window: Signal, described: Subwindows, start_s: float) -> Figu
     return figure
 
 
+def _plot_on_one_scale(axes: Sequence[Axes], diagrams: Sequence[Mapping[str, Array]]) -> None:
+    """Draw diagrams with the same limits, and so with infinity at the same height."""
+    values = np.concatenate([bars[np.isfinite(bars)] for named in diagrams for bars in named.values()])
+    low, span = values.min(), np.ptp(values) or 1.0
+    infinity, limits = low + 1.12 * span, (low - 0.06 * span, low + 1.2 * span)
+    for ax, named in zip(axes, diagrams, strict=True):
+        plot_diagram(ax, {name: np.minimum(bars, infinity) for name, bars in named.items()})
+        ax.plot(limits, limits, color=style.GREY, lw=0.8)
+        ax.axhline(infinity, color=style.GREY, lw=0.8, ls=":")
+        ax.text(low + 0.7 * span, infinity, "∞", ha="center", va="center", backgroundcolor="white", size=9)
+        ax.set(xlim=limits, ylim=limits)
+
+
 def draw_breath_diagrams(breaths: Mapping[str, Signal], *, title: str) -> Figure:
     """Draw a subwindow of breathing in each condition, with its lower level sets and its smallest embedding."""
     figure, axes = plt.subplots(len(breaths), 4, figsize=(10, 2.2 * len(breaths)), width_ratios=[1.5, 1, 1, 1])
+    diagrams = []
     for row, (condition, breath) in zip(axes, breaths.items(), strict=True):
         centred, colour = breath.values - breath.values.mean(), style.CONDITIONS[condition]
-        diagrams = subwindow_diagrams(centred, fs=breath.fs)
+        diagrams.append(subwindow_diagrams(centred, fs=breath.fs))
         dim = embedding_dimensions(fs=breath.fs, subwindow_s=breath.duration_s)["0.5fs"]
+        row[0].sharey(axes[0, 0])
         row[0].plot(breath.times, centred, color=colour)
         row[0].set(title=condition, xlabel="time (s)", ylabel="belt, centred (mV)")
-        plot_diagram(row[1], {"H0": diagrams["lower"]})
         plot_cloud(row[2], delay_embedding(centred, dim=dim), colour=colour)
-        plot_diagram(row[3], {"H0": diagrams["0.5fs_h0"], "H1": diagrams["0.5fs_h1"]})
-    for column in (0, 1, 3):  # what is to be compared shares its scale
-        limits = np.array([ax.get_ylim() for ax in axes[:, column]])
-        for ax in axes[:, column]:
-            ax.set_ylim(limits.min(), limits.max())
-            if column:
-                ax.set_xlim(limits.min(), limits.max())
-                ax.axline((0, 0), slope=1, color=style.GREY, lw=0.8)
+    _plot_on_one_scale(list(axes[:, 1]), [{"H0": found["lower"]} for found in diagrams])
+    _plot_on_one_scale(list(axes[:, 3]), [{"H0": found["0.5fs_h0"], "H1": found["0.5fs_h1"]} for found in diagrams])
     for ax, name in zip(axes[0, 1:], ["lower level sets", "0.5fs embedding", "its diagrams"], strict=True):
         ax.set_title(name)
     figure.suptitle(title)
