@@ -40,6 +40,9 @@ class Sparse(NamedTuple):
 
 def as_cloud(x: Any, name: str = "x") -> Floats:
     """Return finite points, of shape (points, coordinates)."""
+    plain = type(x) is np.ndarray and x.dtype == np.float64 and x.ndim == 2 and x.size and x.flags.carray
+    if plain and np.vdot(x, x) < LARGEST_VALUE:  # on 50 points, the full checks take as long as the sweep
+        return x
     points = as_numbers(x, name)
     if points.size == 0:
         raise InputError(f"{name} is empty. Pass at least one point, as an array of shape (points, coordinates).")
@@ -154,8 +157,20 @@ def as_square(x: Any) -> NDArray[Any]:
     return matrix
 
 
+def _if_flawless(matrix: Floats) -> Dense | None:
+    """The usual small matrix needs none of the allowances below, which would take longer than its sweep."""
+    largest = matrix.max()
+    if not (largest < 2.0**HEADROOM and (matrix == matrix.T).all() and not matrix.diagonal().any()):
+        return None
+    unit = _unit(largest)
+    lengths = (matrix.clip(0) / unit).astype(np.float32, order="C") + np.float32(0)
+    return Dense(lengths, unit) if np.count_nonzero(lengths >= _SMALLEST) == np.count_nonzero(matrix) else None
+
+
 def from_matrix(matrix: NDArray[Any], thresh: float) -> Dense:
     """Take distances that are symmetric, not negative and zero on the diagonal, each up to rounding errors."""
+    if matrix.size <= _ENTRIES_AT_A_TIME and (dense := _if_flawless(matrix.astype(np.float64, copy=False))):
+        return dense
     size = _ordinary_size(lambda bound: max(_largest_below(rows, bound) for _, rows in _blocks(matrix)))
     for first, rows in _blocks(matrix):
         _refuse_nan(rows)
