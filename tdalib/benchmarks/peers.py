@@ -1,4 +1,4 @@
-"""The usual tools, each behind the same call. GUDHI is optional."""
+"""The usual tools, each behind the same call. GUDHI and giotto-ph are used where they are installed."""
 
 import functools
 import importlib.util
@@ -8,6 +8,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
+from tdalib.topology.rips import rips
 from tdalib.topology.summaries import finite_bars
 
 Floats = NDArray[np.float64]
@@ -18,6 +19,15 @@ HERA_ERROR = 0.01  # its default relative error
 
 def has_gudhi() -> bool:
     return importlib.util.find_spec("gudhi") is not None
+
+
+def has_giotto() -> bool:
+    """giotto-ph is under the AGPL, so tdalib does not install it, even for its tests."""
+    return importlib.util.find_spec("gph") is not None
+
+
+def by_tdalib(x: Floats, precomputed: bool) -> list[Floats]:
+    return rips(x, precomputed=precomputed)
 
 
 def by_ripser(x: Floats, precomputed: bool) -> list[Floats]:
@@ -36,12 +46,25 @@ def _by_gudhi(x: Floats, precomputed: bool, collapses: int) -> list[Floats]:
     return step.fit_transform([x])[0]
 
 
+def _by_giotto(x: Floats, precomputed: bool) -> list[Floats]:
+    from gph import ripser_parallel
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return ripser_parallel(x, metric="precomputed" if precomputed else "euclidean", n_threads=1)["dgms"]
+
+
 def routes() -> dict[str, Route]:
-    """ripser, and GUDHI's own fork of it with and without edge collapse. GUDHI stops at the enclosing radius."""
+    """ripser, and its forks in GUDHI (with and without edge collapse) and giotto-ph.
+
+    giotto-ph can collapse edges too, but took longer than GUDHI to do so on noise, circles and embeddings alike.
+    """
     found: dict[str, Route] = {"ripser": by_ripser}
     if has_gudhi():
         for name, collapses in [("GUDHI", 0), ("GUDHI, collapsed", 1)]:
             found[name] = functools.partial(_by_gudhi, collapses=collapses)
+    if has_giotto():
+        found["giotto-ph"] = _by_giotto
     return found
 
 

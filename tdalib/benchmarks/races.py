@@ -1,4 +1,7 @@
-"""The same work by tdalib and by a peer, on one thread. Each race returns seconds by name, or fails if they differ."""
+"""The same work by tdalib and by a peer, on one thread.
+
+Each race returns the processor's seconds by name, or fails if the results differ.
+"""
 
 import functools
 from collections.abc import Mapping
@@ -8,7 +11,7 @@ from numpy.typing import NDArray
 from scipy.spatial.distance import pdist, squareform
 
 from tdalib.benchmarks import peers
-from tdalib.benchmarks.timing import threads, timed
+from tdalib.benchmarks.timing import cpu_timed, threads
 from tdalib.evaluation.forest import Forest
 from tdalib.features import subwindows
 from tdalib.features.windowed_persistence import windowed_diagrams, windowed_distances
@@ -40,32 +43,36 @@ def race_subwindows(signal: Signal, routes: Mapping[str, peers.Route]) -> dict[s
         features, matrices = ours(), [delay_distances(piece, dim) for piece, dim in jobs]
         sorted_edges(matrices[0])
         seconds = {
-            "distances": timed(lambda: [len(delay_distances(piece, dim)) for piece, dim in jobs])[0],
-            "sort": timed(lambda: [len(sorted_edges(matrix)) for matrix in matrices])[0],
+            "distances": cpu_timed(lambda: [len(delay_distances(piece, dim)) for piece, dim in jobs])[0],
+            "sort": cpu_timed(lambda: [len(sorted_edges(matrix)) for matrix in matrices])[0],
         }
-        exact, own_s = [squareform(pdist(delay_embedding(piece, dim=dim))) for piece, dim in jobs], [timed(ours)[0]]
+        exact, own_s = [squareform(pdist(delay_embedding(piece, dim=dim))) for piece, dim in jobs], [cpu_timed(ours)[0]]
         for name, route in routes.items():
             route(np.ones((3, 3)) - np.eye(3), True)  # its imports are not timed
-            seconds[name], found = timed(lambda route=route: [route(matrix, True) for matrix in exact])  # type: ignore[misc]
+            seconds[name], found = cpu_timed(lambda route=route: [route(matrix, True) for matrix in exact])  # type: ignore[misc]
             rows = np.reshape([list(summarise(bars).values()) for pair in found for bars in pair], (len(pieces), -1))
             if not np.allclose(features[subwindows.feature_names()[14:70]].iloc[0], rows.mean(axis=0), rtol=1e-4):
                 raise Disagreement(f"subwindow_features and {name} differ.")
-            own_s.append(timed(ours)[0])  # between the peers, so that a slow spell of the machine meets both
+            own_s.append(cpu_timed(ours)[0])  # between the peers, so that a slow spell of the machine meets both
     return {"tdalib": float(np.median(own_s)), **seconds}
+
+
+def _require_same_bars(cloud: Floats, ours: list[Floats], theirs: list[Floats], name: str) -> None:
+    rounding = 1e-6 * float(np.linalg.norm(np.ptp(cloud, axis=0)))
+    if not all(peers.same_diagram(a, b, rounding=rounding) for a, b in zip(ours, theirs, strict=True)):
+        raise Disagreement(f"rips and {name} differ.")
 
 
 def race_rips(cloud: Floats, routes: Mapping[str, peers.Route]) -> dict[str, float]:
     """Time rips() and each peer, all from the points."""
-    rounding = 1e-6 * float(np.linalg.norm(np.ptp(cloud, axis=0)))
     with threads(1):
-        rips(cloud[:5])
-        own_s, ours = timed(lambda: rips(cloud))
+        rips(cloud)  # whichever kernels it needs are loaded before the clock starts
+        own_s, ours = cpu_timed(lambda: rips(cloud))
         seconds = {"tdalib": own_s}
         for name, route in routes.items():
             route(cloud[:5], False)
-            seconds[name], theirs = timed(functools.partial(route, cloud, False))
-            if not all(peers.same_diagram(a, b, rounding=rounding) for a, b in zip(ours, theirs, strict=True)):
-                raise Disagreement(f"rips and {name} differ.")
+            seconds[name], theirs = cpu_timed(functools.partial(route, cloud, False))
+            _require_same_bars(cloud, ours, theirs, name)
     return seconds
 
 
@@ -85,8 +92,8 @@ def race_wasserstein(signals: Floats, *, pairs: int | None = None, seed: int = 0
 
     with threads(1):
         windowed_distances(signals[:2], metric="wasserstein"), by_hera(0, 1)
-        own_s, matrix = timed(lambda: windowed_distances(signals, metric="wasserstein"), budget_s=1)
-        their_s, theirs = timed(lambda: [by_hera(one, other) for one, other in chosen])
+        own_s, matrix = cpu_timed(lambda: windowed_distances(signals, metric="wasserstein"), budget_s=1)
+        their_s, theirs = cpu_timed(lambda: [by_hera(one, other) for one, other in chosen])
     if not np.allclose(theirs, matrix[tuple(chosen.T)], rtol=peers.HERA_ERROR):
         raise Disagreement("windowed_distances and Hera differ by more than Hera's stated error.")
     return {"tdalib": own_s, "GUDHI": their_s * len(everyone) / len(chosen)}
@@ -100,8 +107,8 @@ def race_forest(table: Floats, labels: NDArray[np.bool_], *, trees: int) -> dict
     model = RandomForestClassifier(trees, max_depth=5, random_state=0)
     with threads(1):
         Forest(trees=1).votes([table], labels)
-        own_s, ours = timed(lambda: Forest(trees=trees).votes([table], labels)[0])
-        their_s, theirs = timed(
+        own_s, ours = cpu_timed(lambda: Forest(trees=trees).votes([table], labels)[0])
+        their_s, theirs = cpu_timed(
             lambda: cross_val_predict(model, table, labels, cv=LeaveOneOut(), method="predict_proba")
         )
     if np.abs(ours - theirs[:, 1]).max() > 4 * np.sqrt(0.5 / trees):  # a tree's vote has a variance of at most 1/4

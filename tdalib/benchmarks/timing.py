@@ -40,14 +40,21 @@ def threads(count: int) -> Iterator[None]:
         numba.set_num_threads(before)
 
 
-def timed(call: Callable[[], Result], *, budget_s: float = 0.3) -> tuple[float, Result]:
+def timed(
+    call: Callable[[], Result], *, budget_s: float = 0.3, clock: Callable[[], float] = time.perf_counter
+) -> tuple[float, Result]:
     """Return a call's median seconds and its result. It is repeated while the budget lasts, up to 15 times."""
     seconds: list[float] = []
     while not seconds or (sum(seconds) < budget_s and len(seconds) < 15):
-        began = time.perf_counter()
+        began = clock()
         result = call()
-        seconds.append(time.perf_counter() - began)
+        seconds.append(clock() - began)
     return statistics.median(seconds), result
+
+
+def cpu_timed(call: Callable[[], Result], *, budget_s: float = 0.3) -> tuple[float, Result]:
+    """The same in processor time, which other programs disturb less. On Windows that clock is too coarse to use."""
+    return timed(call, budget_s=budget_s, clock=time.perf_counter if sys.platform == "win32" else time.process_time)
 
 
 def peak_mb(call: Callable[[], Any]) -> float:
