@@ -53,8 +53,10 @@ def timed(
 
 
 def cpu_timed(call: Callable[[], Result], *, budget_s: float = 0.3) -> tuple[float, Result]:
-    """The same in processor time, which other programs disturb less. On Windows that clock is too coarse to use."""
-    return timed(call, budget_s=budget_s, clock=time.perf_counter if sys.platform == "win32" else time.process_time)
+    """The same in processor time, which other programs disturb less, if a clock for that is fine enough."""
+    # On Windows both move in steps of milliseconds. So does the first on Linux, under a limit on processor time.
+    fine = (clock for clock in (time.process_time, time.thread_time) if len({clock() for _ in range(200)}) > 10)
+    return timed(call, budget_s=budget_s, clock=next(fine, time.perf_counter))
 
 
 def peak_mb(call: Callable[[], Any]) -> float:

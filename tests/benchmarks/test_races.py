@@ -94,3 +94,9 @@ def test_a_stopped_peer_gives_a_lower_bound_and_one_without_memory_gives_none():
     results = pd.DataFrame(rows, columns=["points", "tool", "seconds", "ending"]).assign(cloud="noise")
     assert scaling.leads(results)["words"].tolist() == ["5", "over 12", "all out of memory"]
     assert scaling.in_words(results)["b"].tolist() == ["out of time (12.0 s)", "out of time (25.8 s)", "not tried"]
+
+
+def test_a_clock_that_stands_still_is_not_used(monkeypatch):
+    for clock in ("process_time", "thread_time"):
+        monkeypatch.setattr(timing.time, clock, lambda: 1.0)
+    assert timing.cpu_timed(lambda: sum(range(10_000)))[0] > 0
