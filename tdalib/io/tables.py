@@ -25,11 +25,11 @@ class _Wanted(NamedTuple):
     required: Sequence[str]
 
 
-def _find_header(sheets: list[Sheet], wanted: list[str], name: str) -> tuple[Sheet, int]:
+def _find_header(sheets: list[Sheet], wanted: list[str], required: list[str], name: str) -> tuple[Sheet, int]:
     """The sheet, and the position in its head, of the first row that has the most of the wanted names."""
     rows = [(sheet, at) for sheet in sheets for at in range(min(len(sheet.head), 50))]
     if not rows:
-        raise InputError(f"{name} is empty. It needs the columns {', '.join(wanted)}.")
+        raise InputError(f"{name} is empty. It needs the columns {', '.join(required)}.")
     plain = set(map(plain_name, wanted))
 
     def matches(cells: Sequence[str]) -> int:
@@ -121,7 +121,7 @@ def read_table(
     """
     wanted = [*text, *numbers]
     required = [column for column in wanted if column not in optional]
-    sheet, top = _find_header(open_sheets(path, max_bytes=MAX_TABLE_BYTES), wanted, path.name)
+    sheet, top = _find_header(open_sheets(path, max_bytes=MAX_TABLE_BYTES), wanted, required, path.name)
     header_line, names = sheet.head[top]
     present = _positions(names, wanted, required, path.name)
     rows = _body(sheet, header_line, len(names), present, _Wanted(text, numbers, required))
