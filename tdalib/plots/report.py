@@ -116,7 +116,7 @@ def plot_loop_examples(
         centre.locator_params(nbins=3, steps=[1, 2, 5, 10])
         plot_diagram(right, {"H1": loops[label].diagram})
     _share_scale(axes[:, 2])
-    figure.legend(*axes[0, 1].get_legend_handles_labels(), loc="outside lower center", ncols=2)
+    figure.legend(*axes[0, 1].get_legend_handles_labels(), loc="outside lower center", ncols=3)
     return figure
 
 
