@@ -19,7 +19,7 @@ from tdalib.topology.edges import Edges, ends
 from tdalib.topology.graph import Bits, Ints
 from tdalib.topology.jit import kernel, lowest_bit, step
 from tdalib.topology.link_sweep import _LinkSweep
-from tdalib.topology.loop_sums import _Sums, edge_term, resolve, span
+from tdalib.topology.loop_sums import _Sums, edge_term, resolve, signed, span
 
 Singles = NDArray[np.float32]
 _U = np.uint64
@@ -76,7 +76,7 @@ def _path_to(state: int, before: Ints) -> Ints:
 @kernel
 def _way_back(distances: Singles, adjacent: Bits, sums: _Sums, edge: np.uint64) -> Ints:
     """Search from one end of an edge to the other by A*, with the straight distance as its guide."""
-    n, bits, first, last = len(distances), distances.view(np.uint32), np.int64(ends(edge)[1]), np.int64(ends(edge)[0])
+    n, bits, first, last = len(distances), distances.view(np.uint32), signed(ends(edge)[1]), signed(ends(edge)[0])
     words, costs, before = np.empty((n, _WAYS), _U), np.full((n, _WAYS), np.inf), np.empty((n, _WAYS), np.int64)
     words[first, 0], costs[first, 0], before[first, 0] = _loops_round(sums, first, last), 0.0, -1
     waiting, found = [(0.0, 0.0, first * _WAYS)], -1

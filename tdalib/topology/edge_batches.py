@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from tdalib.topology.edges import Edges, enclosing_radius
 from tdalib.topology.jit import kernel
+from tdalib.topology.loop_sums import signed
 
 Lengths = NDArray[np.uint32]  # the bits of float32 lengths, which order as the lengths do
 
@@ -24,7 +25,7 @@ _FINITE = 0x7F7FFFFF
 @kernel
 def _count_lengths(lengths: Lengths, limit: int) -> tuple[NDArray[np.int64], int]:
     """Count the edges by their leading bits, and lower the limit to the enclosing radius."""
-    limit = min(limit, np.int64(enclosing_radius(lengths, np.zeros(len(lengths), np.uint32))))
+    limit = min(limit, signed(enclosing_radius(lengths, np.zeros(len(lengths), np.uint32))))
     counts = np.zeros((limit >> _SHIFT) + 2, np.int64)
     for u in range(len(lengths)):
         for length in lengths[u, u + 1 :]:

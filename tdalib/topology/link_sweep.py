@@ -36,6 +36,7 @@ from tdalib.topology.loop_sums import (
     edge_term,
     end_youngest,
     resolve,
+    signed,
 )
 
 MAX_LOOPS = 4_000_000
@@ -68,7 +69,7 @@ def _join_or_close(graph: _Graph, sums: _Sums, edge: np.uint64) -> None:
             raise MemoryError
         graph.loops[loop, 0], graph.loops[loop, 1], sums.definition[loop] = edge, NEVER, ALIVE
         sums.counts[LIVE] += 1
-        define(sums, edge_term(sums, np.int64(u), np.int64(v)), (loop,))
+        define(sums, edge_term(sums, signed(u), signed(v)), (loop,))
 
 
 @step
@@ -77,7 +78,7 @@ def _fill_squares(graph: _Graph, sums: _Sums, edge: np.uint64, u: int, v: int, a
     sums.definition[edge_term(sums, u, v)] = -1 - apexes[0]
     for apex in apexes[1:]:
         define(sums, SCRATCH, (one_way[0], one_way[1], edge_term(sums, u, apex), edge_term(sums, v, apex)))
-        resolve(sums, np.int64(SCRATCH))
+        resolve(sums, signed(SCRATCH))
         if sums.definition[SCRATCH] != ZERO:
             graph.loops[end_youngest(sums), 1] = edge
 
@@ -94,7 +95,7 @@ def _add_edges(graph: _Graph, sums: _Sums, edges: Edges) -> int:
             _join_or_close(graph, sums, edge)
         elif sums.counts[LIVE]:  # otherwise nothing can die, and the edge is zero
             pieces = link_pieces(graph.adjacent, u, v, graph.rows, graph.lists)
-            _fill_squares(graph, sums, edge, np.int64(u), np.int64(v), graph.lists[0, :pieces])
+            _fill_squares(graph, sums, edge, signed(u), signed(v), graph.lists[0, :pieces])
         connect(graph.adjacent, u, v)
         sums.counts[WORK] += words
         added += 1

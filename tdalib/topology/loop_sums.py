@@ -11,7 +11,8 @@ twice. The sums lie end to end in one pool, which is compacted when too much of 
 """
 
 import math
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +20,7 @@ from numpy.typing import NDArray
 from tdalib.topology.jit import _kernel_in_place, step
 
 Terms = NDArray[np.int32]
+signed = cast(Callable[[Any], int], np.int64)  # one type for every term, so that each step is compiled once
 
 ZERO, ALIVE = 0, 1  # a definition is one of these, the place of a sum in the pool, or -1 - apex
 SCRATCH = 0  # the term that holds a question; loops are the terms from 1, oldest first, and the edges follow them
@@ -140,7 +142,7 @@ def _substitute(sums: _Sums, term: int) -> None:
         if sums.definition[member] == ALIVE:
             end = _meet(sums, np.uint32(member), end)
         else:
-            low, high = span(sums, np.int64(member))
+            low, high = span(sums, signed(member))
             for loop in sums.pool[low:high]:
                 end = _meet(sums, np.uint32(loop), end)
     length = 0
@@ -158,12 +160,12 @@ def resolve(sums: _Sums, term: int) -> None:
     stack, top = sums.stack, -1 if _is_resolved(sums, term) else 0
     stack[0, 0], stack[0, 1] = term, 0
     while top >= 0:
-        term, done = np.int64(stack[top, 0]), np.int64(stack[top, 1])
+        term, done = signed(stack[top, 0]), signed(stack[top, 1])
         if sums.definition[term] < 0:
             _unfold_triangle(sums, term)
         start, stop = span(sums, term)
         parts = sums.pool[start:stop]
-        while done < len(parts) and _is_resolved(sums, np.int64(parts[done])):
+        while done < len(parts) and _is_resolved(sums, signed(parts[done])):
             done += 1
         if done == len(parts):
             _substitute(sums, term)
@@ -179,11 +181,11 @@ def resolve(sums: _Sums, term: int) -> None:
 def end_youngest(sums: _Sums) -> int:
     """Given that the resolved SCRATCH sum is zero, define its youngest loop as the sum of the others, and return it."""
     first = _make_room(sums, sums.counts[LIVE])
-    start, stop = span(sums, np.int64(SCRATCH))
+    start, stop = span(sums, signed(SCRATCH))
     loops = sums.pool[start:stop]
     youngest = loops[0]
     for k in range(1, len(loops)):
         sums.pool[first + k - 1], youngest = min(youngest, loops[k]), max(youngest, loops[k])
-    _close_sum(sums, np.int64(youngest), len(loops) - 1)
+    _close_sum(sums, signed(youngest), len(loops) - 1)
     sums.counts[LIVE] -= 1
     return youngest

@@ -96,7 +96,7 @@ def loop_origins(cloud: ArrayLike) -> LoopOrigins:
         )
     distances, unit, _ = from_cloud(points, "euclidean", np.inf)
     packed = _loop_edges(distances)
-    diagram, closes, fills = _longest_first(_lengths(packed) * unit, packed[:, 0], packed[:, 1])
-    loops = LoopOrigins(diagram, _ends(closes), _ends(fills))
-    loops._points, loops._edges = points.copy(), np.c_[closes, fills]
+    diagram, rows, _ = _longest_first(_lengths(packed) * unit, *[np.arange(len(packed))] * 2)
+    loops = LoopOrigins(diagram, _ends(packed[rows, 0]), _ends(packed[rows, 1]))
+    loops._points, loops._edges = points.copy(), packed[rows]
     return loops

@@ -69,7 +69,7 @@ def _dense_diagrams(dense: Dense, maxdim: int, thresh: float) -> list[Floats]:
         upper = np.triu(dense.lengths, 1)
         return [diagram * dense.unit for diagram in by_ripser(upper + upper.T, maxdim)]
     within = np.triu(dense.lengths <= min(limit, 1e38), 1)
-    _require_few_edges(np.count_nonzero(within), maxdim)
+    _require_few_edges(int(np.count_nonzero(within)), maxdim)
     u, v = np.nonzero(within)
     return _sparse_diagrams(Sparse(u, v, dense.lengths[u, v], np.zeros(n, np.float32), dense.unit), maxdim, thresh)
 
