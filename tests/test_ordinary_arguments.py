@@ -168,3 +168,20 @@ def test_a_gap_in_a_time_index_and_a_signal_of_another_rate_are_noticed(function
     if "fs" in given:
         with pytest.raises(tdalib.InputError, match="is sampled at"):
             function(**{**given, "x": Signal(x, 2 * given["fs"])})
+
+
+def test_the_studies_settings_take_whole_floats():
+    from tdalib.datasets import simulate_people
+    from tdalib.evaluation.forest import Forest
+    from tdalib.studies.gait import Recipe
+    from tdalib.studies.wheeze.frames import DetectorSettings
+
+    labels = np.arange(len(CLOUD)) % 2
+    calls = [
+        lambda n: simulate_people("RESP", [15], seconds=20, fs=n(50), seed=n(1))[0].values,
+        lambda n: Forest(trees=n(5), depth=n(2), seed=n(1)).votes([CLOUD], labels),
+        lambda n: Recipe(dim=n(2), points=n(20), seed=n(1), sampling="random").diagrams(X, n(3))[1],
+        lambda n: DetectorSettings(dim=n(4), delay=n(2), points=n(8)).starts,
+    ]
+    for call in calls:
+        np.testing.assert_array_equal(call(float), call(int))

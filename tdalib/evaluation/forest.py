@@ -94,7 +94,7 @@ class Forest:
         """For each job (a table, the person left out), everyone's mean vote from the trees that did not see them."""
         trees, depth = math.ceil(BAG_FACTOR * self.trees) if bags else int(self.trees), int(min(self.depth, MAX_PEOPLE))
         # A forest's seed follows from who is left out, so that its votes do not depend on the other jobs.
-        seeds = np.random.SeedSequence(self.seed).generate_state(len(labels) + 1).tolist()
+        seeds = np.random.SeedSequence(int(self.seed)).generate_state(len(labels) + 1).tolist()
         grown = np.empty((len(jobs), 2, len(labels)))
         if self.engine == "sklearn":
             from joblib import Parallel, delayed

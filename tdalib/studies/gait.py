@@ -50,9 +50,8 @@ class Recipe:
 
     def __post_init__(self) -> None:
         positive(self.outlier_sd, "outlier_sd")
-        whole(self.dim, "dim")
-        whole(self.points, "points")
-        whole(self.seed, "seed", least=0)
+        for name, least in (("dim", 1), ("points", 1), ("seed", 0)):
+            object.__setattr__(self, name, whole(getattr(self, name), name, least=least))
         one_of(self.sampling, "sampling", METHODS)
 
     def clean(self, x: ArrayLike) -> Floats:

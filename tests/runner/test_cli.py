@@ -115,3 +115,13 @@ def test_the_opening_picture_is_this_runs(toy):
     source.write_text(json.dumps(notebook), encoding="utf-8")
     assert main(["--publish"]) == 0
     assert json.loads(source.read_bytes())["cells"][0]["attachments"] == {"cover.png": {"image/png": "bmV3"}}
+
+
+def test_a_files_channels_are_listed_with_their_rates_and_lengths(tmp_path, capsys):
+    rows = "".join(f"{i / 4},{i % 7},{i % 3}\n" for i in range(40))
+    (tmp_path / "two.csv").write_text("time (s),pulse,breath\n" + rows)
+    assert main(["--channels", str(tmp_path / "two.csv")]) == 0
+    listed = [line.split() for line in capsys.readouterr().out.splitlines()[1:]]
+    assert [line[0] for line in listed] == ["pulse", "breath"]
+    assert all({"4", "40"} <= set(line) for line in listed)
+    assert main(["--channels", str(tmp_path / "absent.csv")]) == 2

@@ -47,7 +47,8 @@ def simulate_people(
     `rates`, the seed and `draw`, so two conditions never share them unless they are the same in all of these.
     """
     one_of(kind, "kind", RATES)
-    _within(whole(fs, "fs"), "fs", SAMPLING_HZ)
+    fs = whole(fs, "fs")
+    _within(fs, "fs", SAMPLING_HZ)
     _within(seconds, "seconds", DURATIONS_S)
     positive(deviation, "deviation")
     for rate in rates:
@@ -57,7 +58,7 @@ def simulate_people(
                 f"A heart-rate deviation of {deviation:g} at {rate:g} beats a minute can make NeuroKit2 hang. "
                 f"Use at most {rate / DEVIATIONS_FROM_ZERO:.1f}."
             )
-    whole(seed, "seed", least=0)
+    seed = whole(seed, "seed", least=0)
     seeds = [zlib.crc32(f"{kind} {rate:g} {deviation:g} {i} {seed} {draw}".encode()) for i, rate in enumerate(rates)]
     records = Parallel(n_jobs=-1)(
         delayed(_record)(kind, rate, deviation, seconds, fs, own) for rate, own in zip(rates, seeds, strict=True)

@@ -50,9 +50,11 @@ class DetectorSettings:
         for name, width in (("smooth_hz", self.smooth_hz), ("tilt_hz", self.tilt_hz)):
             if width not in (None, 0) and positive(width, name) > RATE:
                 raise InputError(f"{name} can be at most {RATE}, not {width}.")
-        if whole(self.dim, "dim", least=2) * whole(self.delay, "delay") >= SPAN:
+        for name, least in (("dim", 2), ("delay", 1), ("points", 4)):
+            object.__setattr__(self, name, whole(getattr(self, name), name, least=least))
+        if self.dim * self.delay >= SPAN:
             raise InputError(f"dim times delay must be less than {SPAN}, for a window to slide within its frame.")
-        if whole(self.points, "points", least=4) > MAX_POINTS:
+        if self.points > MAX_POINTS:
             raise InputError(f"points can be at most {MAX_POINTS}, not {self.points}.")
 
     @property
