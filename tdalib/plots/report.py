@@ -147,7 +147,7 @@ def plot_shuffled_scores(ax: Axes, null: Floats, observed: float, *, label: str)
     # A small study's scores come in steps, and bins of another width would comb them.
     step = np.diff(np.unique(np.r_[null, observed].round(6))).min(initial=max(high - low, 1))
     width = step * max(1, np.ceil((high - low) / step / 30))
-    ax.hist(null, bins=np.arange(low - step / 2, high + width, width), color=style.CHANCE)
+    ax.hist(null, bins=np.arange(low - step / 2, high + width, width).tolist(), color=style.CHANCE)
     ax.axvline(observed, color=style.OURS, lw=2, label=label)
     ax.yaxis.set_major_locator(MaxNLocator(4, integer=True))
 

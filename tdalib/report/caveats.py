@@ -46,7 +46,7 @@ def circumstances(study: Study, seen: Channels) -> dict[str, list[Features]]:
 def _is_its_own_step(signal: Signal) -> bool:
     """Whether the values are the times from one row to the next, in seconds or milliseconds."""
     steps = float(np.nanmedian(signal.values)) * signal.fs
-    return np.nanmin(signal.values) > 0 and (abs(steps - 1) < 0.05 or abs(steps / 1000 - 1) < 0.05)
+    return bool(np.nanmin(signal.values) > 0) and (abs(steps - 1) < 0.05 or abs(steps / 1000 - 1) < 0.05)
 
 
 def look_like_events(study: Study) -> list[str]:

@@ -19,7 +19,7 @@ def typical_rows(signals: Sequence[Signal], labels: ArrayLike) -> dict[str, int]
     """Return the position of a typical recording of each label, for the first six labels."""
     names = np.asarray(labels)
     rows = {label: np.flatnonzero(names == label) for label in list(dict.fromkeys(names.tolist()))[:MOST_LABELS]}
-    return {label: int(at[typical([signals[row] for row in at])]) for label, at in rows.items()}
+    return {label: int(at[typical([signals[row] for row in at.tolist()])]) for label, at in rows.items()}
 
 
 def typical_choice(choices: Mapping[int, EmbeddingChoice]) -> int:
