@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from tdalib._lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from tdalib.plots import simulation, speed, stress_method, stress_results, style
+    from tdalib.plots import lungs, simulation, speed, stress_method, stress_results, style
     from tdalib.plots.activity import (
         plot_actogram,
         plot_blind_trials,

@@ -14,6 +14,7 @@ from tdalib.datasets.lungsounds.loader import (
     load_icbhi,
     load_sprsound,
 )
+from tdalib.datasets.lungsounds.manikin import find_manikin, load_manikin
 from tdalib.datasets.lungsounds.standin import simulate_lungsounds
 from tdalib.io.sound_labels import musical, read_labels
 
@@ -131,3 +132,13 @@ def test_a_spreadsheets_error_is_no_comment(tmp_path):
     (tmp_path / "labels.txt").write_text("#DIV/0!\t3.25\t0\t1\n3.25\t6.6\t0\t0\n")
     with pytest.raises(InputError, match="line 1"):
         read_labels(tmp_path / "labels.txt")
+
+
+def test_the_manikins_labels_are_in_its_files_names(tmp_path):
+    assert find_manikin(tmp_path) is None
+    folder = tmp_path / "lungsounds" / "hls-cmds" / "LS"
+    folder.mkdir(parents=True)
+    for name in ("F_W_RUA", "M_N_LLA", "M_N_RC", "F_PR_LMA"):  # the last two are a heart and a pleural rub
+        soundfile.write(folder / f"{name}.wav", np.zeros(2000), 4000)
+    events = {r.name: r.events.to_numpy().tolist() for r in load_manikin(find_manikin(tmp_path))}
+    assert events == {"F_W_RUA": [[0, 0.5, "Wheeze"]], "M_N_LLA": [[0, 0.5, "Normal"]]}

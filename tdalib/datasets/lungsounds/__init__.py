@@ -16,6 +16,7 @@ if TYPE_CHECKING:
         load_icbhi,
         load_sprsound,
     )
+    from tdalib.datasets.lungsounds.manikin import find_manikin, load_manikin
     from tdalib.datasets.lungsounds.standin import FS, KINDS, NORMAL, WHEEZES, simulate_lungsounds, simulate_sound
 else:
     __getattr__, __dir__, __all__ = lazy_exports(__name__)

@@ -118,10 +118,15 @@ def fit_clips(
     return fit_network(rows[heard], labels[heard])
 
 
-def threshold_curve(frames: Sequence[pd.DataFrame], examples: Sequence[Example]) -> pd.DataFrame:
+def threshold_curve(
+    frames: Sequence[pd.DataFrame], examples: Sequence[Example], *, min_duration_s: float = 0.15
+) -> pd.DataFrame:
     """Return the detection_scores of the examples' learned_frames at each of the THRESHOLDS, at the natural share."""
     durations = [example.duration_s for example in examples]
-    found = [join_peaks(t, duration_s=d, threshold=THRESHOLDS[0]) for t, d in zip(frames, durations, strict=True)]
+    found = [
+        join_peaks(t, duration_s=d, threshold=THRESHOLDS[0], min_duration_s=min_duration_s)
+        for t, d in zip(frames, durations, strict=True)
+    ]
     return scores_by_threshold(found, [e.wheezes for e in examples], durations, THRESHOLDS, share=NATURAL_SHARE)
 
 
