@@ -164,7 +164,7 @@ def test_a_ridge_is_the_best_of_all_paths():
     heights = np.random.default_rng(0).random((3, 9))
     near = [[j for j in range(9) if abs(j - k) <= 2] for k in range(9)]
     best = [max(heights[0, a] + heights[1, k] + heights[2, b] for a in near[k] for b in near[k]) for k in range(9)]
-    np.testing.assert_allclose(3 * ridges(heights, 1)[1], best)
+    np.testing.assert_allclose(3 * ridges(heights, 2)[1][1], best)
 
 
 def test_a_clips_features_come_with_its_score_by_the_loops():

@@ -38,21 +38,30 @@ _AVERAGED = {  # over so many frames
     21: ["loop", "ridge", _ENERGIES[1], _ENERGIES[3]],
 }
 _OF_STRETCH = ["loop", "ridge", _RIDGES[1], _RIDGES[2], _RIDGES[4]]
+_COLUMNS = [*FRAME_COLUMNS, *FRAME_MEASURES]
 _MARGIN = max(_AVERAGED) // 2
 FRAME_FEATURES = [f"{name}, {width * 0.04:.1f} s" for width, names in _AVERAGED.items() for name in names]
 FRAME_FEATURES += [f"{name}, stretch" for name in _OF_STRETCH]
 
 
-def ridges(heights: Floats, reach: int) -> Floats:
-    """For each frame and bin, the mean height along the highest path through it, `reach` frames each way.
+def _highest_near(sums: Floats) -> Floats:
+    """The highest value within two bins of each. Slices do this several times faster than scipy's maximum filter."""
+    padded = np.hstack([sums[:, [0, 0]], sums, sums[:, [-1, -1]]])
+    pairs = np.maximum(padded[:, :-1], padded[:, 1:])
+    return np.maximum(np.maximum(pairs[:, :-3], pairs[:, 2:-1]), padded[:, 4:])
+
+
+def ridges(heights: Floats, reach: int) -> list[Floats]:
+    """For each frame and bin, the mean height along the highest path through it, for 0 to `reach` frames each way.
 
     A path moves by at most two bins a frame, 400 Hz a second, so it follows a gliding tone and not the spikes of noise.
     """
-    before = after = heights
-    for _ in range(reach):
-        behind, ahead = (ndimage.maximum_filter1d(sums, 5, axis=1) for sums in (before, after))
+    before, after, means = heights, heights, [heights]
+    for frames in range(1, reach + 1):
+        behind, ahead = _highest_near(before), _highest_near(after)
         before, after = heights + np.vstack([behind[:1], behind[:-1]]), heights + np.vstack([ahead[1:], ahead[-1:]])
-    return (before + after - heights) / (2 * reach + 1)
+        means.append((before + after - heights) / (2 * frames + 1))
+    return means
 
 
 def _spikiness(white: Spectra) -> Floats:
@@ -90,7 +99,8 @@ def _measure(blocks: list[Block]) -> Floats:
     spectra = [block.spectra[:, _BAND] * scale for block, scale in zip(blocks, scales / scales.max(), strict=True)]
     clear = np.abs(white[:, _BAND]) ** 2
     heights = np.log1p(ndimage.convolve1d(clear, [0.25, 0.5, 0.25], axis=1))
-    paths = ridges(heights, 2)
+    by_reach = ridges(heights, 5)
+    paths = by_reach[2]
     # Next to silence, paths through different bins are equally high but for rounding, which must not pick the winner.
     top = (paths >= paths.max(axis=1, keepdims=True) - 1e-9).argmax(axis=1)
     measures = {
@@ -99,7 +109,7 @@ def _measure(blocks: list[Block]) -> Floats:
         "excess": np.log1p(clear.mean(axis=1)),
         "unevenness": heights.std(axis=1),
         "ridge": paths.max(axis=1),
-        "long ridge": ridges(heights, 5).max(axis=1),
+        "long ridge": by_reach[5].max(axis=1),
         **dict(zip(_RIDGES, np.maximum.reduceat(paths, _CUTS, axis=1).T, strict=True)),
         "pitch": np.log(_HERTZ[top]),
         "wander": _wander(columns[FRAME_COLUMNS.index("frequency_hz")]),
@@ -119,25 +129,30 @@ def _read(framing: Framing, places: list[slice]) -> list[Block]:
     return [blocks[place.start] for place in places]
 
 
-def _stretches(framing: Framing) -> Iterator[pd.DataFrame]:
+def _stretches(framing: Framing) -> Iterator[Floats]:
     count = len(framing.blocks)
     for numbers in np.array_split(np.arange(count), math.ceil(count / _BLOCKS)):
-        table = _measure(_read(framing, [framing.blocks[k] for k in numbers]))
-        yield pd.DataFrame(table, columns=[*FRAME_COLUMNS, *FRAME_MEASURES])
+        yield _measure(_read(framing, [framing.blocks[k] for k in numbers]))
 
 
-def _heard(table: pd.DataFrame, names: list[str]) -> Floats:
-    return table[names].to_numpy()[np.isfinite(table["frequency_hz"].to_numpy())]
+def _take(table: Floats, names: list[str]) -> Floats:
+    return table[:, [_COLUMNS.index(name) for name in names]]
 
 
-def _in_context(before: pd.DataFrame, stretch: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
-    around = pd.DataFrame(np.vstack([before, stretch, after]), columns=stretch.columns)
+def _heard(table: Floats, names: list[str]) -> Floats:
+    return _take(table, names)[np.isfinite(table[:, _COLUMNS.index("frequency_hz")])]
+
+
+def _in_context(before: Floats, stretch: Floats, after: Floats) -> pd.DataFrame:
+    around = np.vstack([before, stretch, after])
     inside = slice(len(before), len(before) + len(stretch))
-    means = [ndimage.uniform_filter1d(around[names], width, axis=0)[inside] for width, names in _AVERAGED.items()]
+    means = [
+        ndimage.uniform_filter1d(_take(around, names), width, axis=0)[inside] for width, names in _AVERAGED.items()
+    ]
     heard = _heard(stretch, _OF_STRETCH)
     overall = np.tile(heard.sum(axis=0) / max(1, len(heard)), (len(stretch), 1))
     kept = [*FRAME_COLUMNS, "peak"]
-    return pd.DataFrame(np.hstack([stretch[kept], *means, overall]), columns=[*kept, *FRAME_FEATURES])
+    return pd.DataFrame(np.hstack([_take(stretch, kept), *means, overall]), columns=[*kept, *FRAME_FEATURES])
 
 
 def features_by_stretch(framing: Framing) -> Iterator[pd.DataFrame]:
@@ -165,5 +180,5 @@ def clip_features(x: ArrayLike, *, fs: float, recipe: DetectorSettings = RECIPE)
     framing, sums, count, loops = Framing(x, fs, recipe), np.zeros(len(CLIP_FEATURES)), 0, 0.0
     for stretch in _stretches(framing):
         heard = _heard(stretch, CLIP_FEATURES)
-        sums, count, loops = sums + heard.sum(axis=0), count + len(heard), loops + stretch["score"].sum()
+        sums, count, loops = sums + heard.sum(axis=0), count + len(heard), loops + _take(stretch, ["score"]).sum()
     return pd.Series([loops / framing.count, *sums / (count or np.nan)], ["score", *CLIP_FEATURES])
