@@ -106,7 +106,7 @@ def draw_events(clips: Mapping[str, Signal], clouds: Mapping[str, Floats], title
 
 def _plot_loops(ax: Axes, loops: Floats) -> None:
     ax.plot([0, 2], [0, 2], color=style.GREY, lw=0.8)
-    ax.scatter(*loops.T, s=24, color=style.DEGREES["H1"], linewidths=0, zorder=3)
+    ax.scatter(loops[:, 0], loops[:, 1], s=24, color=style.DEGREES["H1"], linewidths=0, zorder=3)
     birth, death = loops[np.diff(loops).argmax()] if len(loops) else (0, 0)
     ax.plot([birth, birth], [birth, death], color=style.BLACK, lw=2.5, solid_capstyle="butt")
     ax.set(xlim=(0, 2), ylim=(0, 2), xticks=[0, 1, 2], yticks=[0, 1, 2], aspect="equal", xlabel="birth", ylabel="death")

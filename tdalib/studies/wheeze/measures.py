@@ -92,7 +92,7 @@ def _of_loudness(power: Floats, top: NDArray[np.intp], heard: NDArray[np.bool_])
 def _measure(blocks: list[Block]) -> Floats:
     """The FRAME_COLUMNS and the FRAME_MEASURES of one stretch."""
     columns, white = np.hstack([block.columns for block in blocks]), np.vstack([block.white for block in blocks])
-    heard = white.any(axis=1)
+    heard = np.asarray(white.any(axis=1))
     if not heard.any():
         return np.column_stack([columns.T, np.zeros((len(white), len(FRAME_MEASURES)))])
     scales = np.array([block.scale * block.white.any() for block in blocks])

@@ -30,6 +30,5 @@ def frame_steps(clip: Signal, *, recipe: DetectorSettings = RECIPE) -> FrameStep
     power, wave = np.abs(block.spectra) ** 2, waveforms(block.white)[k]
     levels = 10 * np.log10(np.array([power[k], whitening.background(power, band, recipe.smooth_hz or 0)]) + 1e-100)
     windows = unit_windows(wave, dim=recipe.dim, delay=2 * recipe.delay)[recipe.starts]
-    return FrameSteps(
-        whitening.FREQUENCIES[band], levels[0, band], levels[1, band], np.abs(block.white[k, band]), wave, windows
-    )
+    hertz = whitening.FREQUENCIES[band].astype(np.float64)
+    return FrameSteps(hertz, levels[0, band], levels[1, band], np.abs(block.white[k, band]), wave, windows)
