@@ -82,7 +82,7 @@ def _plot_numbers(one: Axes, every: Axes, features: Axes, summaries: pd.DataFram
 def draw_pipeline(window: Signal, described: Subwindows, start_s: float) -> Figure:
     """Draw the way from a window of pulse to its 140 features, following the subwindow that begins at `start_s`."""
     figure = plt.figure(figsize=(10, 8))
-    top, middle, bottom = np.ravel(figure.subfigures(3, 1, height_ratios=[2.1, 2.5, 3.1], hspace=0.04))
+    top, middle, bottom = figure.subfigures(3, 1, squeeze=False, height_ratios=[2.1, 2.5, 3.1], hspace=0.04)[:, 0]
     signal, bars = top.subplots(2, 1, height_ratios=[4, 1])
     _plot_window(signal, bars, window, described, start_s)
     piece = window.between(start_s, start_s + described.subwindow_s)
