@@ -11,7 +11,8 @@ HEADLINES = {
     "synthetic.heart_rate": "Simulated ECG, 70 against 75 beats a minute (%)",
     "obesity.pair_test_false_positives": "Obesity: false alarms of the paper's test, meant to be 0.05",
     "wheeze.auc.as_written": "Wheeze, the paper's method (AUC)",
-    "wheeze.auc": "Wheeze, our detector (AUC)",
+    "wheeze.auc": "Wheeze, our loops (AUC)",
+    "wheeze.events.f1": "Wheezes found in whole recordings, learned detector (F1)",
     "gait.hd.mean_auc.as_written": "Gait, Huntington's, as written (AUC)",
     "gait.hd.mean_auc": "Gait, Huntington's, without the z-score (AUC)",
     "wesad.wrist.ternary": "Stress from a wristband, three classes (%)",
@@ -19,6 +20,7 @@ HEADLINES = {
     "drivedb.resp.ternary": "Driving from breathing, three classes (%)",
     "drivedb.resp.binary": "Driving from breathing, two classes (%)",
     "beyond.wesad.ternary": "Wristband, three classes, with more features and calibrated (%)",
+    "beyond.external.auc": "Wristband, an interview in a second study (AUC)",
 }
 
 
@@ -34,7 +36,7 @@ def committed_claims() -> list[dict[str, Any]]:
 
 
 def headlines() -> list[dict[str, str]]:
-    """Return the rows of the README's table, as text. A notebook saved without its outputs contributes none."""
+    """Return the committed run's headline claims, as text. A notebook saved without its outputs contributes none."""
     claims = {row["id"]: row for row in committed_claims()}
 
     def text(value: float | None) -> str:

@@ -6,7 +6,8 @@ from typing import Any
 
 from tdalib.evaluation.committed import committed_claims
 
-# [id] is our result and [published id] the paper's, each as a whole percentage. [id share] is a share of 1 made one.
+# [id] is our result and [published id] the paper's, as a whole percentage. "share" makes a share of 1 a percentage,
+# and "auc" keeps it as it is.
 _STUDIES = {
     "01": (
         "Simulated hearts: 70 or 75 beats a minute?",
@@ -21,31 +22,39 @@ _STUDIES = {
     "03": (
         "Wheeze, from lung sounds",
         "Every wheeze shows a loop, in nine clips",
-        "AUC [wheeze.auc.as_written share] as written, and [wheeze.auc share] with longer windows",
+        "AUC [wheeze.auc.as_written auc] as written, and [wheeze.auc auc] with our changes; "
+        "wavelets get [wheeze.auc.wavelet auc]",
     ),
     "04": (
         "Huntington's disease, from strides",
-        "AUC [published gait.hd.mean_auc share]",
-        "AUC [gait.hd.mean_auc.as_written share] as written, and [gait.hd.mean_auc share] with one step left out",
+        "AUC [published gait.hd.mean_auc auc]",
+        "AUC [gait.hd.mean_auc.as_written auc] as written, and [gait.hd.mean_auc auc] with one step left out; "
+        "plain statistics get [gait.hd.plain auc]",
     ),
     "05": (
         "Stress or not, from a wristband",
         "[published wesad.wrist.binary] right",
-        "[wesad.wrist.binary] right",
+        "[wesad.wrist.binary] right; a clock gets [wesad.wrist.binary.clock]",
     ),
     "06": (
         "Driving or resting, from breathing",
         "[published drivedb.resp.binary] right",
-        "[drivedb.resp.binary] right",
+        "[drivedb.resp.binary] right; a clock gets [drivedb.resp.binary.clock]",
+    ),
+    "07": (
+        "The wristband's model, in a second study",
+        "Proposed, but not tried",
+        "AUC [beyond.external.auc auc] for an interview; skin conductance alone gets [beyond.external.eda_alone auc]",
     ),
 }
-_FIELD = re.compile(r"\[(published )?([\w.]+)( share)?\]")
+_FIELD = re.compile(r"\[(published )?([\w.]+)(?: (share|auc))?\]")
+_FORMS = {None: "{:.0f}%", "share": "{:.0%}", "auc": "{:.2f}"}
 
 
 def _fill(template: str, claims: Mapping[str, Mapping[str, Any]]) -> str:
     def value(field: re.Match[str]) -> str:
         found = claims.get(field[2], {}).get("published" if field[1] else "reproduced")
-        return "(not in this run)" if found is None else f"{found * (100 if field[3] else 1):.0f}%"
+        return "(not in this run)" if found is None else _FORMS[field[3]].format(found)
 
     return _FIELD.sub(value, template)
 

@@ -34,7 +34,7 @@ def _only_diagram(given: Any, name: str) -> Floats:
             f"{name} holds several diagrams ({', '.join(list(parts)[:5])}), and one of shape (n, 2) is needed. "
             f'Choose it as in rips(cloud)[1], or named_diagrams(...)["{list(parts)[1]}"].'
         )
-    only = next(iter(parts.values()), [])
+    only: Any = next(iter(parts.values()), [])
     return as_numbers(only, name) if UNNAMED in parts else _only_diagram(only, name)
 
 
