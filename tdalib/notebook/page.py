@@ -66,7 +66,7 @@ def _frame(figure: Figure) -> Image.Image:
 
 def _in_one_palette(pictures: list[Image.Image]) -> list[Image.Image]:
     """Give all the frames the same few colours, so that nothing flickers and only what moves is stored."""
-    sample = Image.fromarray(np.vstack(pictures[:: -(-len(pictures) // 5)]))
+    sample = Image.fromarray(np.vstack([np.asarray(picture) for picture in pictures[:: -(-len(pictures) // 5)]]))
     palette = sample.quantize(_ANIMATION_COLOURS, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
     return [picture.quantize(palette=palette, dither=Image.Dither.NONE) for picture in pictures]
 

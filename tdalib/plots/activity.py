@@ -125,7 +125,7 @@ def plot_window(ax: Axes, two: Floats, minutes: slice, names: Sequence[str]) -> 
 def plot_distance_over_time(ax: Axes, bounds: NDArray[np.int64], distances: Floats, *, colour: str = PURPLE) -> None:
     """Draw what distance_over_time() returns for counts by the minute, with its mean as a dashed line."""
     ax.stairs(distances, bounds / 60, color=colour, fill=True)
-    ax.axhline(np.nanmean(distances), color=BLACK, ls="--", lw=1, label="mean distance")
+    ax.axhline(float(np.nanmean(distances)), color=BLACK, ls="--", lw=1, label="mean distance")
     ax.set(xlabel="time (h)", ylabel="distance (counts)")
 
 
