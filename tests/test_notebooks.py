@@ -6,6 +6,7 @@ import nbformat
 import pytest
 
 from tdalib.evaluation.committed import HEADLINES, claims_in, headlines
+from tdalib.evaluation.overview import overview
 from tdalib.paths import CHECKOUT, NOTEBOOKS
 from tdalib.runner import notebooks
 from tdalib.runner.cli import main
@@ -15,9 +16,9 @@ STUDIES = [path for path in ALL if "01" <= path.name[:2] <= "07"]
 
 
 def answers(path):
-    """Each answer's code: what stands under a heading such as "#### Answer 1", or in a fold."""
+    """Each answer's code: what stands under a heading such as "#### Answer 1"."""
     cells = [cell["source"] for cell in notebooks.read(path)["cells"] if cell["cell_type"] == "markdown"]
-    pattern = r"(?sm)<details>.*?</details>|^#{3,4} Answer \d.*?(?=^#{3,4} Answer \d|\Z)"
+    pattern = r"(?sm)^#{3,4} Answer \d.*?(?=^#{3,4} Answer \d|\Z)"
     return [re.findall(r"(?s)```python\n(.*?)```", answer) for cell in cells for answer in re.findall(pattern, cell)]
 
 
@@ -39,8 +40,9 @@ def test_each_study_has_three_exercises_with_code(path):
 
 
 def test_the_readmes_table_and_the_first_notebook_show_the_committed_claims():
-    rows = headlines()
-    assert len(rows) == len(HEADLINES)
+    rows = overview()
+    assert len(rows) == 7 and "not in this run" not in str(rows)
+    assert len(headlines()) == len(HEADLINES)
     link = "[{0:.2}](notebooks/{0}.ipynb)".format
     expected = [f"| {' | '.join([link(row['Notebook']), *list(row.values())[1:]])} |" for row in rows]
     readme = (CHECKOUT / "README.md").read_text(encoding="utf-8").splitlines()

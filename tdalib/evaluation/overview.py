@@ -47,6 +47,8 @@ _STUDIES = {
         "AUC [beyond.external.auc auc] for an interview; skin conductance alone gets [beyond.external.eda_alone auc]",
     ),
 }
+# These two papers' recordings were not at hand, so only a part of each can be tested.
+_TESTED = {"02": " (its arithmetic only)", "03": " (its theorems only)"}
 _FIELD = re.compile(r"\[(published )?([\w.]+)(?: (share|auc))?\]")
 _FORMS = {None: "{:.0f}%", "share": "{:.0%}", "auc": "{:.2f}"}
 
@@ -62,7 +64,7 @@ def _fill(template: str, claims: Mapping[str, Mapping[str, Any]]) -> str:
 def overview_row(claims: Sequence[Mapping[str, Any]]) -> dict[str, str] | None:
     """Return the row of the study whose claims these are, or None if they are no study's."""
     by_id = {claim["id"]: claim for claim in claims}
-    for study, published, ours in _STUDIES.values():
+    for number, (study, published, ours) in _STUDIES.items():
         if any(field[2] in by_id for field in _FIELD.finditer(ours)):
             verdicts = [claim["verdict"] for claim in claims]
             tested = sum("reproduced" in verdict for verdict in verdicts)
@@ -73,7 +75,7 @@ def overview_row(claims: Sequence[Mapping[str, Any]]) -> dict[str, str] | None:
                 "Study": study,
                 "Published": _fill(published, by_id),
                 "Ours": _fill(ours, by_id),
-                "Claims reproduced": held if tested else "All are new",
+                "Claims reproduced": held + _TESTED.get(number, "") if tested else "All are new",
             }
     return None
 
