@@ -28,7 +28,8 @@ def require_room_for(staging: Path, size: int) -> None:
 
 def first_that_works(routes: Sequence[Route], attempt: Callable[[Route], Path], by_hand: str) -> Path:
     """Return what `attempt` gives for the first route that does not fail. Otherwise say why each did."""
-    reasons, worth_repeating = [], False
+    reasons: list[str] = []
+    worth_repeating = False
     for route in routes:
         if reasons:
             print(f"{reasons[-1]} Trying {route.server}.", flush=True)

@@ -167,7 +167,8 @@ def _depresjon() -> Source:
 
 def _listed_sounds(address: str, train: str, test: str) -> Route:
     """SPRSound's listed recordings, from a repository whose folders' names begin with `train` and `test`."""
-    files, sums = {}, {}
+    files: dict[str, str] = {}
+    sums: dict[str, str] = {}
     for name, part, wav, json in listed_recordings()[["part", "wav", "json"]].itertuples():
         sounds, labels = (
             (f"{train}_wav", f"{train}_json") if part == "train" else (f"{test}_wav", f"{test}_json/{part}_json")

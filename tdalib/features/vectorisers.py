@@ -121,7 +121,7 @@ class _Curves(_FromDiagrams):
 
 
 class Landscapes(_Curves):
-    """From diagrams to `layers` landscapes at `points` scales, in columns such as h1_layer1_07.
+    """From diagrams to `layers` landscapes at evenly spaced scales, in columns such as h1_layer1_07.
 
     The scales, grids_, are learned from the training diagrams: "even" from the first birth to the last death, or at
     the "quantiles" of all births and deaths, which one wild recording cannot stretch. Infinite bars are dropped.
@@ -142,7 +142,7 @@ class Landscapes(_Curves):
 
 
 class BettiCurves(_Curves):
-    """From diagrams to the number of bars alive at `points` scales, in columns such as h1_betti_07.
+    """From diagrams to the number of bars alive at evenly spaced scales, in columns such as h1_betti_07.
 
     A bar is alive from its birth until just before its death, and infinite bars count. The scales, grids_, are
     learned as in Landscapes.

@@ -42,7 +42,7 @@ def _content(value: Any) -> Any:
     if isinstance(value, pd.DataFrame | pd.Series):
         labels = value.columns.tolist() if isinstance(value, pd.DataFrame) else value.name
         if isinstance(value, pd.DataFrame) and (value.dtypes == np.float64).all():  # a big table: no work by column
-            numbers = hashlib.sha256(np.ascontiguousarray(value.to_numpy().T)).hexdigest()
+            numbers = hashlib.sha256(np.ascontiguousarray(value.to_numpy().T).data).hexdigest()
             return repr((labels, value.index.names)), pd.util.hash_pandas_object(value.index).to_numpy(), numbers
         return repr((labels, value.index.names)), pd.util.hash_pandas_object(value).to_numpy()
     if isinstance(value, np.ndarray):

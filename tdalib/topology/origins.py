@@ -36,7 +36,7 @@ class LoopOrigins(Origins):
     def cycles(self) -> list[NDArray[np.int64]]:
         """For each bar, the row numbers of a closed path round its hole, in order. They are found on first use.
 
-        The path runs from one point of `births` to the other, and the edge between those two closes it: the first
+        The path runs from one point of the birth edge to the other, and the edge between those two closes it: the first
         row is not repeated at the end. No edge is longer than the bar's birth.
         """
         return _cycles(cloud_distances(self._points)[0], self._edges)
