@@ -67,6 +67,7 @@ def test_a_run_on_stand_ins_is_shown_below_the_committed_results(tmp_path):
 def test_the_published_site_has_the_manual_and_no_broken_link(tmp_path):
     write_published_site(tmp_path)
     assert text(tmp_path / "index.html").count("<article") == 10
+    assert text(tmp_path / "index.html").count("<img") == 10
     assert "--reproduce" in text(tmp_path / "docs/running.html")
     assert 'id="delay_embedding"' in text(tmp_path / "reference/tdalib.html")
     assert broken_links(tmp_path) == []
