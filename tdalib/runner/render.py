@@ -105,10 +105,10 @@ def render(notebook: Notebook, relink: Relink = _beside) -> tuple[str, dict[str,
             code = highlight(cell["source"], PythonLexer(), HtmlFormatter())
             number = cell.get("execution_count") or "not run"
             only_imports = cell["source"].startswith(("import ", "from ")) and not cell["outputs"]
-            start = (
-                '<details class="code"><summary>Imports' if only_imports else '<details class="code" open><summary>Code'
-            )
-            parts.append(f"{start} [{number}]</summary>{code}</details>")
+            is_parameters = "parameters" in cell.get("metadata", {}).get("tags", [])
+            title = "Parameters" if is_parameters else "Imports" if only_imports else "Code"
+            start = '<details class="code">' if only_imports else '<details class="code" open>'
+            parts.append(f"{start}<summary>{title} [{number}]</summary>{code}</details>")
             parts += [f'<div class="output">{_output(output)}</div>' for output in cell["outputs"]]
     body = "\n".join(parts)
     return body, sections(body)
