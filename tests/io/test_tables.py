@@ -20,7 +20,7 @@ def read(path, **options):
     "content",
     [
         CLEAN.encode("cp1252"),
-        gzip.compress(CLEAN.encode()),
+        gzip.compress(CLEAN.encode(), mtime=0),
         "sep=;\nMy people\n\nWHO;Start (s);other\n-;s;\nZoë;1.234,5;x\n;;\n007;2,25\nTotal;;3\n".encode("utf-16"),
         f"```\n{CLEAN}# the end\n```\n".encode(),
     ],
