@@ -12,6 +12,7 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from tdalib.errors import InputError
@@ -84,7 +85,7 @@ def _as_the_device_wrote_it(raw: bytes, axes: int) -> E4Channel | None:
     if raw.translate(None, b"0123456789.-, \r\n") or raw.count(b"\n", 0, 400) < 3 or not raw[:1].isdigit():
         return None
     try:
-        table = np.loadtxt(io.StringIO(raw.decode("ascii")), delimiter=",", ndmin=2)
+        table = pd.read_csv(io.BytesIO(raw), header=None, dtype=np.float64).to_numpy(copy=True)
     except ValueError:
         return None
     if table.shape[1] != axes or len(table) < 3 or np.ptp(table[:2], axis=1).any() or not np.isfinite(table).all():
