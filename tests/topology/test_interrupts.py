@@ -1,6 +1,7 @@
 """Ctrl-C reaches only the main thread, which then sets a flag. The work must end at that flag, wherever it runs."""
 
 import _thread
+import signal
 import threading
 import time
 from concurrent.futures import CancelledError, wait
@@ -16,7 +17,15 @@ RNG = np.random.default_rng(0)
 A, B = (np.c_[np.zeros(500), RNG.random(500)] for _ in range(2))
 
 
-def test_ctrl_c_stops_a_kernel_in_another_thread(monkeypatch):
+@pytest.fixture
+def ctrl_c_is_heard():
+    """A shell starts background jobs with SIGINT ignored, and the tests may be one."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+def test_ctrl_c_stops_a_kernel_in_another_thread(monkeypatch, ctrl_c_is_heard):
     seen, waiting = [], threading.Event()
     monkeypatch.setattr(jit, "wait", lambda *futures, timeout: waiting.set() or wait(*futures, timeout))
 
