@@ -217,6 +217,10 @@ def download(options: Namespace) -> int:
 def channels(options: Namespace) -> int:
     from tdalib.io import list_channels
 
-    table = list_channels(options.channels).to_string(index=False, na_rep="", float_format="{:g}".format)
-    print("".join(c if c.isprintable() or c == "\n" else " " for c in table))  # a name must not steer a terminal
+    table = list_channels(options.channels)
+    lines = table.drop(columns="note").to_string(index=False, na_rep="", float_format="{:g}".format).split("\n")
+    for note, names in table[table["note"] != ""].groupby("note", sort=False)["column"]:
+        lines += ["", f"{', '.join(map(str, names))}: {note}"]
+    for line in lines:
+        print("".join(c if c.isprintable() else " " for c in line))  # a name must not steer a terminal
     return 0

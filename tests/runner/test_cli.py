@@ -125,3 +125,11 @@ def test_a_files_channels_are_listed_with_their_rates_and_lengths(tmp_path, caps
     assert [line[0] for line in listed] == ["pulse", "breath"]
     assert all({"4", "40"} <= set(line) for line in listed)
     assert main(["--channels", str(tmp_path / "absent.csv")]) == 2
+
+
+def test_a_note_that_channels_share_is_printed_once_below_the_table(tmp_path, capsys):
+    rows = "".join(f"{i / 4},{i % 7},{i % 3}\n" for i in [*range(20), *range(30, 50)])
+    (tmp_path / "gap.csv").write_text("time (s),pulse,breath\n" + rows)
+    assert main(["--channels", str(tmp_path / "gap.csv")]) == 0
+    table, note = capsys.readouterr().out.split("\n\n")
+    assert note.startswith("pulse, breath: ") and "gap" in note and "gap" not in table
