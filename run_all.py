@@ -26,6 +26,7 @@ import tomllib
 ROOT = Path(__file__).resolve().parent
 NEWEST_PINNED_PYTHON = (3, 13)
 STATE_FILE = "tdalib-setup.txt"  # in .venv: UNFINISHED while pip works, then what was installed
+COMPILED_FILE = "tdalib-compiled.txt"  # in .venv
 UNFINISHED = "unfinished"
 EXTRAS = {"--test": "test", "--scheduler": "dask"}  # installed when first needed
 
@@ -108,6 +109,24 @@ def why_pip_failed(log: Path) -> str:
     return f"The cause is above, and pip's whole log is in {log}."
 
 
+def runs_in(venv: Path) -> bool:
+    return Path(sys.prefix).resolve() == venv.resolve()
+
+
+def empty(venv: Path) -> None:
+    """Remove what is installed. An interpreter that is running stays, since Windows would not let it be deleted."""
+    python = interpreter(venv)
+    kept = {venv / STATE_FILE, python.parent, venv / "pyvenv.cfg"} if runs_in(venv) else {venv / STATE_FILE}
+    for entry in set(venv.iterdir()) - kept:
+        if entry.is_dir() and not entry.is_symlink():
+            shutil.rmtree(entry)
+        else:
+            entry.unlink()
+    if runs_in(venv):
+        advice = "Leave the environment with `deactivate`."
+        step([str(python), "-m", "ensurepip", "--default-pip"], cwd=venv.parent, advice=lambda: advice)
+
+
 def prepare(root: Path, extras: set[str]) -> Path:
     """Build, repair or update .venv as needed, and return its interpreter."""
     venv, stamp = root / ".venv", fingerprint(root)
@@ -121,11 +140,8 @@ def prepare(root: Path, extras: set[str]) -> Path:
     ours = (state is not None and "foreign" not in state) or not python.exists()
     if state is not None and ours and (not state or state[0] != stamp or not python.exists()):
         print("The environment in .venv is unfinished or out of date; building it again.", flush=True)
-        for entry in venv.iterdir():
-            if entry.is_dir() and not entry.is_symlink():
-                shutil.rmtree(entry)
-            elif entry != state_file:
-                entry.unlink()
+        state_file.write_text(UNFINISHED, encoding="utf-8")
+        empty(venv)
     if state and state[0] == stamp:
         extras = extras | set(state) & set(EXTRAS.values())
     owner = "" if ours else " foreign"
@@ -153,14 +169,24 @@ def prepare(root: Path, extras: set[str]) -> Path:
     return python
 
 
+def compile_ahead(python: Path) -> None:
+    """Once for each environment. If it fails or is interrupted, nothing is lost: a kernel compiles on first use."""
+    done = python.parent.parent / COMPILED_FILE
+    if not done.exists():
+        done.touch()
+        print("Compiling tdalib's fast code. This takes about a minute, once.", flush=True)
+        subprocess.call([str(python), "-m", "tdalib.runner._compile_ahead"], cwd=ROOT)
+
+
 def main(arguments: list[str]) -> int:
     extras = {extra for flag, extra in EXTRAS.items() if any(word.split("=")[0] == flag for word in arguments)}
     python = Path(sys.executable)
-    in_our_venv = Path(sys.prefix).resolve() == (ROOT / ".venv").resolve() and Path(sys.prefix, STATE_FILE).exists()
+    in_our_venv = runs_in(ROOT / ".venv") and Path(sys.prefix, STATE_FILE).exists()
     asks_for_help = arguments in (["-h"], ["--help"])  # the parser needs no library, so help needs no set-up
     if not asks_for_help and (in_our_venv or not has_project(ROOT, extras)):
         with one_at_a_time(ROOT / ".venv.lock"):
             python = prepare(ROOT, extras)
+            compile_ahead(python)
 
     # The checkout's own code runs, in the runner and in every kernel, whatever else is installed.
     environment = dict(os.environ, PYTHONPATH=os.pathsep.join(filter(None, [str(ROOT), os.getenv("PYTHONPATH")])))

@@ -3,7 +3,10 @@ import os
 import matplotlib
 import pytest
 
+from tdalib.topology import _ripser
+
 matplotlib.use("Agg")
+_ripser.stand_in_s = 0  # or, before the kernels are compiled, ripser would be compared with itself
 
 
 @pytest.fixture(scope="session")

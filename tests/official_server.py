@@ -7,17 +7,25 @@
 https://HOST/PATH is served as http://127.0.0.1:PORT/HOST/PATH. The layouts are written here apart from
 tdalib.datasets.sources, so a slip in an address there is a 404 here. Each set is read in the form that the committed
 notebooks had (E4 zips, CSV drives, NHANES as text, gzipped Depresjon) and served in its official one.
+
+It differs from our copies as the real servers are known to: NHANES has one more adult who qualifies, and DriveDB's EMG
+is finer. `drop_every` and `limited_s` make it hesitate as they do.
 """
 
 import gzip
 import hashlib
 import io
+import itertools
 import math
 import os
 import random
 import re
+import shutil
 import struct
+import subprocess
+import tempfile
 import threading
+import time
 import zipfile
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -40,8 +48,15 @@ class Handler(BaseHTTPRequestHandler):
     def answer(self):
         """Return the status, the headers and the body."""
         server, name = self.server, self.path[1:]
+        server.began = server.began or time.monotonic()
+        if (left_s := server.began + server.limited_s - time.monotonic()) > 0:
+            return 429, {"Retry-After": math.ceil(left_s)} if server.says_how_long else {}, b""
+        if self.command == "POST":
+            return self.upload_pack(name)
         content = server.files.get(name, 404)
         content = content() if callable(content) else content
+        if isinstance(content, tuple):
+            return content
         if isinstance(content, int):
             return content, {}, b""
         content = memoryview(content.read_bytes() if isinstance(content, Path) else content)
@@ -58,6 +73,19 @@ class Handler(BaseHTTPRequestHandler):
             return 416, {"Content-Range": f"bytes */{len(content)}"}, b""
         return 206, headers | {"Content-Range": f"bytes {first}-{last}/{len(content)}"}, content[first : last + 1]
 
+    def upload_pack(self, name):
+        """Answer as GitHub does for git, by git itself. The pinned commit's name stands for one with the same files."""
+        repository = re.fullmatch(r"github\.com/(.+)\.git/git-upload-pack", name)[1]
+        prefix = f"raw.githubusercontent.com/{repository}/"
+        files = {path.removeprefix(prefix): file for path, file in self.server.files.items() if path.startswith(prefix)}
+        if not (files and self.server.git and self.headers["Git-Protocol"] == "version=2"):
+            return 404, {}, b""
+        folder = Path(self.server.scratch, repository)
+        if not folder.exists():
+            _commit(folder, {path[41:]: file for path, file in files.items()})
+        request = self.posted.replace(next(iter(files))[:40].encode(), _git(folder, "rev-parse", "main").strip())
+        return 200, {}, _git(folder, "-c", "uploadpack.allowFilter", "upload-pack", "--stateless-rpc", ".", input=request)
+
     def do_HEAD(self):
         status, headers, self.body = self.answer()
         self.send_response(status)
@@ -66,11 +94,19 @@ class Handler(BaseHTTPRequestHandler):
         self.end_headers()
 
     def do_GET(self):
+        self.posted = self.rfile.read(int(self.headers.get("Content-Length", 0)))
+        turn, every = next(self.server.turns), self.server.drop_every
+        dropped = every and turn % every == 0
+        if dropped and turn % (2 * every):  # as when a connection was kept alive for too long
+            self.close_connection = True
+            return
         self.do_HEAD()
         self.server.sent.append((self.path[1:], len(self.body)))
-        body = self.body[: self.server.cut]
+        body = self.body[: len(self.body) // 2 if dropped else self.server.cut]
         self.close_connection = len(body) < len(self.body)
         self.wfile.write(body)
+
+    do_POST = do_GET
 
     def handle(self):
         with suppress(OSError):  # the client hung up
@@ -80,14 +116,36 @@ class Handler(BaseHTTPRequestHandler):
         pass
 
 
+def _git(folder, *words, input=None):
+    environment = os.environ | {"GIT_PROTOCOL": "version=2"}
+    command = ["git", "-c", "core.compression=1", "-c", "pack.window=2", *words]
+    return subprocess.run(command, cwd=folder, input=input, env=environment, capture_output=True, check=True).stdout
+
+
+def _commit(folder, files):
+    folder.mkdir(parents=True)
+    _git(folder, "init", "--bare", "--initial-branch=main")
+    script = [b"commit refs/heads/main\ncommitter tests <tests@localhost> 0 +0000\ndata 0\n"]
+    for path, content in files.items():
+        script += [f"M 100644 inline {path}\ndata {len(_bytes(content))}\n".encode(), _bytes(content)]
+    _git(folder, "fast-import", "--quiet", input=b"".join(script))
+
+
 @contextmanager
 def serving(tls=None):
-    """Run a server whose `files` maps paths to bytes, a Path, a status, or a function that returns one of these.
+    """Run a server whose `files` maps paths to bytes, a Path, a status, a whole answer, or a function that gives one.
 
     `sent` lists the path and length of each answer. `cut` breaks off each after so many bytes, `ranges` can be turned
-    off, and `gzip` on. `tls` is an SSLContext.
+    off, and `gzip` on. `tls` is an SSLContext. Of every `drop_every` requests one is dropped, in turn before its answer and
+    halfway through. For `limited_s` from the first request the answer is 429, with Retry-After if `says_how_long`.
     """
-    with mock.patch.dict(os.environ, no_proxy="127.0.0.1"), ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+    with (
+        mock.patch.dict(os.environ, no_proxy="127.0.0.1"),
+        ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server,
+        tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as server.scratch,
+    ):
+        server.drop_every, server.turns, server.git = None, itertools.count(1), bool(shutil.which("git"))
+        server.limited_s, server.says_how_long, server.began = 0, True, None
         server.files, server.sent, server.cut, server.ranges, server.gzip = {}, [], None, True, False
         server.socket = tls.wrap_socket(server.socket, server_side=True) if tls else server.socket
         server.url = f"http{'s' * bool(tls)}://127.0.0.1:{server.server_port}/"
@@ -173,15 +231,20 @@ def _gaitndd(folder):
     return _physionet("gaitndd", {path.name: path for path in folder.iterdir() if path.name != "SHA256SUMS.txt"})
 
 
-def _drivedb(folder):
-    """A CSV has each frame's mean, so every sample of a frame gets that value."""
+def _drivedb(folder, seed=0):
+    """A CSV has each frame's mean, so every sample of a frame gets that value.
+
+    Where the gain allows more than the CSV's three decimals, a sample is any that rounds to its value, halves included.
+    """
     import wfdb
 
     files = {path.name: path for path in folder.iterdir() if path.suffix in (".hea", ".dat")}
     for table in folder.glob("*.csv.gz"):
         if f"{(name := table.name.partition('.')[0])}.dat" not in files:
             header = wfdb.rdheader(str(folder / name))
-            digital = np.round(pd.read_csv(table).to_numpy()[:, 1:] * header.adc_gain + header.baseline)
+            values = pd.read_csv(table).to_numpy()[:, 1:]
+            lost = np.random.default_rng(seed).uniform(-0.0005, 0.0005, (len(values), 1))
+            digital = np.round((values + lost * (np.array(header.adc_gain) > 1000)) * header.adc_gain + header.baseline)
             files[f"{name}.dat"] = np.repeat(digital.astype("<i2"), header.samps_per_frame, axis=1).tobytes()
     return _physionet("drivedb", files)
 
@@ -197,17 +260,23 @@ def nhanes_files(people, weeks):
 
 
 def _nhanes(folder):
-    """The folder's people, with three before them who each break a rule, and sixty after them who would do."""
+    """The folder's people, with three before them who each break a rule, and sixty after them who would do.
+
+    Among them is 31268, who meets every rule and is not in our copy.
+    """
     people = pd.read_csv(folder / "participants.csv")
     weeks = {n: pd.read_csv(next(folder.glob(f"accel/accel-{n}.*")), sep="\t", skiprows=1) for n in people["SEQN"]}
     rows, good = list(people[["SEQN", "bmi", "age"]].itertuples(index=False)), weeks[min(weeks)]
     first, last = min(weeks), max(weeks)
     others = [(first - 3, 31, 12, good), (first - 2, 27, 50, good), (first - 1, 31, 50, good.assign(PAXCAL=2))]
+    others.append((31268, 30.56, 50, good))
     for number, bmi, age, week in others + [(last + k, 31, 50, good) for k in range(1, 61)]:
         rows.append((number, bmi, age))
         weeks[number] = week
     table = pd.DataFrame(sorted(rows), columns=["SEQN", "BMXBMI", "RIDAGEYR"]).assign(RIDEXPRG=np.nan)
-    return nhanes_files(table, pd.concat(weeks[n].assign(SEQN=n)[["SEQN", *good]] for n in sorted(weeks)))
+    official = nhanes_files(table, pd.concat(weeks[n].assign(SEQN=n)[["SEQN", *good]] for n in sorted(weeks)))
+    copy = {f"data/original/accel/{path.stem}": gzip.decompress(path.read_bytes()) for path in folder.glob("accel/*.gz")}
+    return official | _github("nojamp/AHDS_formative", "ab67a63b3377564480da9b4ddb6a3f36fee45897", copy)
 
 
 def _depresjon(folder):
@@ -216,7 +285,7 @@ def _depresjon(folder):
     }
     files["data/scores.csv"] = folder / "scores.csv"
     copy = "ruplsingh/preserving-privacy-AI-in-healthcare-with-FL/0b87980875263efcfefde7f286086737663d9c86"
-    official = {"datasets.simula.no/downloads/depresjon.zip": zip_bytes(files)}
+    official = {"datasets.simula.no/downloads/depresjon.zip": zip_bytes(files | {"__MACOSX/data/._control": b"\0"})}
     return official | _under(f"raw.githubusercontent.com/{copy}/", files)
 
 

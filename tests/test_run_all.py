@@ -109,3 +109,22 @@ def test_a_failed_set_up_names_its_cause(tmp_path, monkeypatch, log, cause):
     monkeypatch.setattr(run_all.subprocess, "call", call)
     with pytest.raises(SystemExit, match=cause):
         run_all.prepare(tmp_path, set())
+
+
+def test_the_interpreter_that_is_running_is_not_deleted(prepare, tmp_path, monkeypatch):
+    prepare()
+    python = run_all.interpreter(tmp_path / ".venv")
+    python.write_text("running")
+    (tmp_path / ".venv" / "packages").mkdir()
+    (tmp_path / "constraints.txt").write_text("numpy==9")
+    monkeypatch.setattr(sys, "prefix", str(tmp_path / ".venv"))
+    assert prepare() == ["ensurepip", "pip"]
+    assert python.read_text() == "running" and not (tmp_path / ".venv" / "packages").exists()
+
+
+def test_the_kernels_are_compiled_once_for_each_environment(tmp_path, monkeypatch):
+    ran = []
+    monkeypatch.setattr(run_all.subprocess, "call", lambda command, cwd: ran.append(command[2]))
+    for _ in range(2):
+        run_all.compile_ahead(run_all.interpreter(tmp_path))
+    assert len(ran) == 1 and importlib.util.find_spec(ran[0])

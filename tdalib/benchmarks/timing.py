@@ -17,7 +17,10 @@ from typing import Any, TypeVar
 import numba
 from threadpoolctl import threadpool_limits
 
+from tdalib.topology import _ripser
+
 Result = TypeVar("Result")
+_ripser.stand_in_s = 0  # whoever measures wants the kernels, even where they are not compiled yet
 
 
 def machine() -> str:

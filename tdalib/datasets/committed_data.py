@@ -1,6 +1,5 @@
 """The data of the committed notebooks: whether a data folder has it, and fetching what it lacks."""
 
-import shutil
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
@@ -11,7 +10,6 @@ from tdalib.datasets.sources import SOURCES, Part, Source
 from tdalib.datasets.transfer import megabytes
 from tdalib.datasets.used import SETS
 from tdalib.errors import InputError, one_of
-from tdalib.files import rename
 
 
 def data_difference(name: str, folder: Path, *, sources: Mapping[str, Source] | None = None) -> str:
@@ -34,25 +32,13 @@ def is_committed_data(name: str, folder: Path, *, sources: Mapping[str, Source] 
     return not data_difference(name, folder, sources=sources)
 
 
-def _check(name: str, part: Part, ready: Path) -> None:
-    """Refuse signals other than the committed run's. They are set aside, so that the next attempt starts afresh."""
-    if difference := first_difference(name, ready, part.fingerprint):
-        aside = ready.parent.with_name(f"{name}-differs")
-        shutil.rmtree(aside, ignore_errors=True)
-        rename(ready, aside)
-        shutil.rmtree(ready.parent)
-        raise InputError(f"its data is not the committed run's ({difference.rstrip('.')}), and is kept in {aside}")
-
-
 def _fetch(name: str, source: Source, part: Part, folder: Path) -> Path:
     target, staging = folder / source.folder, staging_folder(source, folder)
 
     def attempt(route: Route) -> Path:
-        require_room_for(staging, part.size + part.on_disk)
-        ready = follow(route, staging, part.size)
-        if not route.has_checksums:
-            _check(name, part, ready)
-        return ready
+        size = route.size or part.size
+        require_room_for(staging, size + part.on_disk)
+        return follow(route, staging, size, load=lambda ready: list(SETS[name].load(ready)))
 
     by_hand = f"To place it by hand, get it from {source.page} and unpack {part.by_hand} into {target}."
     ready = first_that_works(part.routes, attempt, by_hand)
@@ -74,8 +60,9 @@ def _show(missing: Mapping[str, tuple[Source, Part]], folder: Path) -> None:
 def fetch_missing(names: Iterable[str], folder: Path, *, sources: Mapping[str, Source] | None = None) -> dict[str, str]:
     """Fetch those of the named sets that a data folder lacks, and return for each that failed a message saying why.
 
-    The size and terms of all are printed first. A set that is there, in whatever state, is left alone. `sources` takes
-    the place of SOURCES, with its addresses, checksums and fingerprints.
+    The size and terms of all are printed first. A set that is there, in whatever state, is left alone. One that
+    arrives whole and loads is kept, even if it is not the committed run's: data_difference() tells. `sources` takes the
+    place of SOURCES, with its addresses, checksums and fingerprints.
     """
     folder, sources = Path(folder).expanduser(), SOURCES if sources is None else sources
     missing, failed = {}, {}

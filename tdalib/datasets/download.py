@@ -7,7 +7,7 @@ import uuid
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from tdalib.datasets.routes import Route, announce, follow
+from tdalib.datasets.routes import Route, _OtherFiles, announce, follow
 from tdalib.datasets.sources import Source
 from tdalib.datasets.transfer import FAILURES, explain, is_full_disk, require_room
 from tdalib.errors import InputError
@@ -27,8 +27,12 @@ def require_room_for(staging: Path, size: int) -> None:
 
 
 def first_that_works(routes: Sequence[Route], attempt: Callable[[Route], Path], by_hand: str) -> Path:
-    """Return what `attempt` gives for the first route that does not fail. Otherwise say why each did."""
+    """Return what `attempt` gives for the first route that does not fail. Otherwise say why each did.
+
+    A set with some files other than ours is kept, and is used unless a later route has those files as we know them.
+    """
     reasons: list[str] = []
+    usable: list[Path] = []
     worth_repeating = False
     for route in routes:
         if reasons:
@@ -41,10 +45,15 @@ def first_that_works(routes: Sequence[Route], attempt: Callable[[Route], Path], 
                     f"The disk is too full: {getattr(error, 'strerror', None) or error}. Make room, and the same "
                     "command goes on where it stopped. Or name a folder on another disk with --data."
                 ) from None
+            if isinstance(error, _OtherFiles):
+                usable.append(error.folder)
             reason, passing = explain(error)
             reasons.append(f"From {route.server}: {reason}.")
             worth_repeating |= passing
-    advice = "The same command goes on where it stopped. " * worth_repeating + by_hand
+    if usable:
+        print(f"{reasons[-1]} The set is used as it first arrived.", flush=True)
+        return usable[0]
+    advice = f"The same command goes on where it stopped. {by_hand}" if worth_repeating else by_hand
     raise InputError("\n".join(["The download failed.", *reasons, advice]))
 
 
@@ -93,7 +102,8 @@ def download(source: Source, data_folder: Path) -> Path:
     def attempt(route: Route) -> Path:
         size = announce(route, source.size)
         require_room_for(staging, size + (source.on_disk or size))
-        return follow(route, staging, size)
+        # A whole set can take 14 GB, so it is left for its notebook to load.
+        return follow(route, staging, size, load=(lambda _: None) if source.part else None)
 
     ready = first_that_works(source.routes, attempt, by_hand)
     if (target / PART_MARK).exists() and entries(target):

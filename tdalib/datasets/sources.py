@@ -9,13 +9,14 @@ from pathlib import Path
 from tdalib.datasets.drivedb.loader import THESIS_DRIVES
 from tdalib.datasets.fingerprints import Fingerprint
 from tdalib.datasets.lungsounds.listed import listed_recordings
+from tdalib.datasets.nhanes._listed import listed_people, write_participants
 from tdalib.datasets.nhanes.extract import write_extract
 from tdalib.datasets.routes import Route
 
 
 @dataclass(frozen=True)
 class Part:
-    """What the committed notebooks use of a data set, and the routes to it, the official one first."""
+    """What the committed notebooks use of a data set, and the routes to it, in the order of trying."""
 
     what: str
     size: int  # bytes to fetch, roughly
@@ -130,6 +131,9 @@ def _nhanes() -> Source:
         "DEMO_D.xpt": "bf9cc79cce501b2fbe5aa8d5b403b618548d02d4aefeb528335cdd9f4c40a3af",
     }
     files = {name: page + name for name in sha256}
+    copy = f"{_RAW}nojamp/AHDS_formative/ab67a63b3377564480da9b4ddb6a3f36fee45897/data/original/"
+    weeks = {f"accel/accel-{number}.txt": checksum for number, checksum in listed_people()["sha256"].items()}
+    pinned = Route({name: copy + name for name in weeks}, weeks, finish=write_participants)
     return Source(
         "nhanes",
         "CDC, NHANES 2005-2006",
@@ -139,10 +143,10 @@ def _nhanes() -> Source:
         sha256=sha256,
         on_disk=3_000 * _MB,
         part=Part(
-            "the first 100 adults who fit the study, from the first third of PAXRAW_D.zip",
-            160 * _MB,
-            15 * _MB,
-            (Route(files, sha256, stream=write_extract),),
+            "the weeks of 100 listed adults, from a public copy, or else from the first 160 MB of PAXRAW_D.zip",
+            21 * _MB,
+            21 * _MB,
+            (pinned, Route(files, sha256, stream=write_extract, size=160 * _MB)),
             by_hand="PAXRAW_D.zip, beside BMX_D.xpt and DEMO_D.xpt,",
         ),
     )

@@ -7,16 +7,17 @@ import threading
 import zipfile
 import zlib
 from collections.abc import Callable, Generator, Iterator
-from contextlib import closing
+from contextlib import closing, contextmanager, nullcontext
 from pathlib import Path
+from typing import Any
 from urllib.parse import urlsplit
 
 import remotezip
 import requests
 import urllib3
-from requests.adapters import HTTPAdapter, Retry
 from tqdm import tqdm
 
+from tdalib.datasets import _patience
 from tdalib.errors import InputError
 from tdalib.files import rename
 
@@ -24,7 +25,6 @@ TIMEOUT_S = 60
 BACKOFF_S = 2.0
 FAILURES = (InputError, OSError, urllib3.exceptions.HTTPError, remotezip.RemoteZipError)  # requests' are OSErrors
 BAD_ZIP = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError)
-_BUSY = (429, 500, 502, 503, 504)
 _BLOCK = 2**16
 _PLAIN = {"Accept-Encoding": "identity"}  # byte ranges and sizes then refer to the file itself
 
@@ -59,18 +59,18 @@ def is_full_disk(error: BaseException) -> bool:
 
 def explain(error: Exception) -> tuple[str, bool]:
     """Return in plain words why a transfer failed, and whether trying again may help."""
-    if isinstance(error, remotezip.RemoteIOError) and isinstance(error.__context__, Exception):
-        error = error.__context__
-    if isinstance(error, requests.exceptions.SSLError):
+    if isinstance(error, InputError):
+        return str(error).rstrip("."), isinstance(error, _patience.TooLongToWait)
+    if _patience.is_bad_certificate(error):
         return "its certificate cannot be verified, which trying again will not change (a browser may accept it)", False
-    if isinstance(error, requests.HTTPError) and (answer := error.response) is not None:
+    if (answer := _patience.answer_in(error)) is not None:
         file = urlsplit(answer.url).path.rpartition("/")[2]
-        return f"it answered {answer.status_code} for {file}", answer.status_code in _BUSY
+        return f"it answered {answer.status_code} for {file}", answer.status_code in _patience.BUSY
+    if _patience.is_broken_connection(error):
+        return "it could not be reached, or the connection broke", True
     if isinstance(error, remotezip.RemoteZipError):
         return "it does not serve byte ranges, so it would send the whole archive", False
-    if isinstance(error, requests.RequestException | urllib3.exceptions.HTTPError):
-        return "it could not be reached, or the connection broke", True
-    return str(error).rstrip("."), not isinstance(error, InputError)
+    return str(error).rstrip("."), True
 
 
 def _sha256(path: Path) -> str:
@@ -84,18 +84,18 @@ def _partial(path: Path) -> Path:
 
 
 class Transfer:
-    """The connections and the progress bar of one attempt. Certificates are always verified."""
+    """The connections and the progress bar of one attempt. Certificates are always verified.
+
+    A request that fails for a passing reason is sent again, after the pause that the server asks for.
+    """
 
     def __init__(self, size: int | None = None) -> None:
-        self._session = requests.Session()
-        patience = Retry(
-            total=3, connect=0, read=0, other=0, status_forcelist=_BUSY, backoff_factor=BACKOFF_S,
-            raise_on_status=False, respect_retry_after_header=False,
-        )  # fmt: skip
-        for scheme in ("http://", "https://"):
-            self._session.mount(scheme, HTTPAdapter(max_retries=patience))
         self._bar = tqdm(total=size or None, unit="B", unit_scale=True, disable=None, leave=False)
-        self._stopped = threading.Event()
+        self._counted: dict[Path, int] = {}
+        self._stopped, self._turn = threading.Event(), threading.Lock()
+        self._patience = _patience.Patience(BACKOFF_S, self._stopped)
+        self._session = requests.Session()
+        self._session.hooks["response"].append(lambda *_, **__: setattr(self._patience, "has_answered", True))
 
     def stop(self) -> None:
         """Make the files that other threads are fetching stop at their next block."""
@@ -106,16 +106,45 @@ class Transfer:
         self._bar.close()
         self._session.close()
 
+    def _show(self, path: Path, size: int) -> None:
+        """Move the bar to where this file now stands, so that a second try is not counted twice."""
+        self._bar.update(size - self._counted.get(path, 0))
+        self._counted[path] = size
+
+    @contextmanager
+    def _try(self, url: str, progress: Callable[[], int] = lambda: 0) -> Iterator[None]:
+        """One try, in a loop that goes on until a try succeeds. It swallows a failure that deserves another."""
+        with self._turn if self._patience.is_limited else nullcontext():  # from then on, one request at a time
+            self._patience.wait()
+            try:
+                yield
+            except (*FAILURES, *BAD_ZIP) as error:
+                self._patience.after(error, url, progress())
+
+    def _answer(self, method: str, url: str, **options: Any) -> requests.Response:
+        while True:
+            with self._try(url):
+                response = self._session.request(method, url, timeout=TIMEOUT_S, **options)
+                response.raise_for_status()
+                self._patience.succeeded(url)
+                return response
+
     def text(self, url: str) -> str:
-        response = self._session.get(url, timeout=TIMEOUT_S)
-        response.raise_for_status()
-        return response.text
+        return self._answer("GET", url).text
 
     def size(self, url: str) -> int:
         """Return a file's size, or 0 if the server does not tell."""
-        answer = self._session.head(url, headers=_PLAIN, allow_redirects=True, timeout=TIMEOUT_S)
-        length = answer.headers.get("Content-Length", "")
-        return int(length) if answer.ok and length.isdecimal() else 0
+        try:
+            length = self._answer("HEAD", url, headers=_PLAIN).headers.get("Content-Length", "")
+        except requests.HTTPError:
+            return 0
+        return int(length) if length.isdecimal() else 0
+
+    def _arriving(self, url: str, partial: Path) -> Generator[bytes, None, None]:
+        """Yield what a partial file lacks, over as many connections as that takes."""
+        while True:
+            with self._try(url, lambda: partial.stat().st_size if partial.exists() else 0):
+                return (yield from self._rest(url, partial))
 
     def _rest(self, url: str, partial: Path) -> Generator[bytes, None, None]:
         """Yield what a partial file lacks, adding each block to it."""
@@ -134,32 +163,38 @@ class Transfer:
             version.unlink(missing_ok=True)
             if stamp := response.headers.get("ETag") or response.headers.get("Last-Modified"):
                 version.write_text(stamp, encoding="utf-8")
-            self._bar.update(have)
             with partial.open("ab") as file:
                 for block in response.iter_content(_BLOCK):
                     if self._stopped.is_set():
                         raise InputError("it was stopped")
-                    self._bar.update(file.write(block))
+                    file.write(block)
+                    self._show(partial.with_suffix(""), file.tell())
                     yield block
 
     def file(self, url: str, path: Path, sha256: str | None = None) -> None:
         """Fetch a file unless it is there. It gets its name only when it is whole and has the checksum."""
+        if not self._file(url, path, sha256):
+            path.unlink()
+            raise InputError(f"{path.name} does not have the published checksum, and was discarded")
+
+    def _file(self, url: str, path: Path, sha256: str | None) -> bool:
+        """Fetch a file unless it is there with the checksum, and return whether it has that."""
         if path.is_file() and (not sha256 or _sha256(path) == sha256):
-            self._bar.update(path.stat().st_size)
-            return
+            self._show(path, path.stat().st_size)
+            return True
         partial = _partial(path)
         resumed = partial.exists()
         try:
-            for _ in self._rest(url, partial):
+            for _ in self._arriving(url, partial):
                 pass
         except _StartAgain:
-            return self.file(url, path, sha256)
-        if sha256 and _sha256(partial) != sha256:
+            return self._file(url, path, sha256)
+        as_expected = not sha256 or _sha256(partial) == sha256
+        if resumed and not as_expected:  # its beginning may have been another file's
             partial.unlink()
-            if resumed:  # its beginning may have been another file's
-                return self.file(url, path, sha256)
-            raise InputError(f"{path.name} does not have the published checksum, and was discarded")
+            return self._file(url, path, sha256)
         rename(partial, path)
+        return as_expected
 
     def beginning(self, url: str, path: Path, read: Callable[[Iterator[bytes]], None]) -> None:
         """Hand a file's blocks to `read`, and hang up when it returns. Those of an earlier attempt come from disk."""
@@ -169,31 +204,39 @@ class Transfer:
             if partial.exists():
                 with partial.open("rb") as file:
                     yield from iter(lambda: file.read(_BLOCK), b"")
-            yield from self._rest(url, partial)
+            yield from self._arriving(url, partial)
 
         try:
             with closing(blocks()) as arriving:
                 read(arriving)
         except _StartAgain:
             self.beginning(url, path, read)
+        except _patience.TooLongToWait:
+            raise
         except InputError:
             partial.unlink(missing_ok=True)
             raise
 
     def members(self, url: str, folder: Path, choose: Callable[[zipfile.ZipFile], list[zipfile.ZipInfo]]) -> list[str]:
         """Fetch some members of a zip by byte ranges, each checked by its CRC, and return their names."""
+        done: set[str] = set()
         try:
-            with remotezip.RemoteZip(url, session=self._session, headers=_PLAIN, timeout=TIMEOUT_S) as archive:
-                chosen = choose(archive)
-                for member in chosen:
-                    path = folder / member.filename
-                    if not path.is_file() or zlib.crc32(path.read_bytes()) != member.CRC:
-                        with archive.open(member) as packed, _partial(path).open("wb") as file:
-                            shutil.copyfileobj(packed, file)
-                        rename(_partial(path), path)
-                    self._bar.update(member.compress_size)
+            while True:
+                with (
+                    self._try(url, done.__len__),
+                    remotezip.RemoteZip(url, session=self._session, headers=_PLAIN, timeout=TIMEOUT_S) as archive,
+                ):
+                    chosen = choose(archive)
+                    for member in chosen:
+                        path = folder / member.filename
+                        if not path.is_file() or zlib.crc32(path.read_bytes()) != member.CRC:
+                            with archive.open(member) as packed, _partial(path).open("wb") as file:
+                                shutil.copyfileobj(packed, file)
+                            rename(_partial(path), path)
+                        self._show(path, member.compress_size)
+                        done.add(member.filename)
+                    return [member.filename for member in chosen]
         except (*BAD_ZIP, remotezip.OutOfBound) as error:
             if isinstance(error.__context__, FAILURES):  # zipfile calls a broken connection "not a zip file"
                 raise error.__context__ from None
             raise InputError(f"what it serves is not a whole zip file ({error})") from None
-        return [member.filename for member in chosen]

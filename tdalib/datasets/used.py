@@ -30,16 +30,20 @@ USED_BY: dict[str, tuple[str, ...]] = {
 
 Loaded = Iterator[tuple[str, str, ArrayLike]]  # whose it is, its label, and its numbers; a person's come together
 
+# Channels that the committed run had in rounded form, with the step of the rounding. DriveDB's loader rounds the
+# official EMG alike, but an exact half may have gone the other way.
+_ROUNDED = {"EMG": 0.001}
+
 
 def _cohort(cohort: Cohort) -> Loaded:
     for name, group, counts, start in zip(cohort.names, cohort.groups, cohort.signals, cohort.starts, strict=True):
-        yield name, f"{group} from minute {start:g}", counts
+        yield name, f"counts: {group} from minute {start:g}", counts
 
 
 def _segments(segments: Iterable[Segment]) -> Loaded:
     for segment in segments:
         for channel, signal in sorted(segment.channels.items()):
-            yield segment.subject, f"{segment.condition} {channel} {signal.fs:g}", signal.values
+            yield segment.subject, f"{channel}: {segment.condition} {signal.fs:g}", signal.values
 
 
 def _wesad(folder: Path) -> Loaded:
@@ -50,28 +54,28 @@ def _wesad(folder: Path) -> Loaded:
         if found := find_export(folder, subject):
             export, times = found
             yield from _segments([Segment(subject, "whole", read_wristband(export))])
-            yield subject, " ".join(times["condition"]), times[["start_s", "end_s"]]
+            yield subject, "times: " + " ".join(times["condition"]), times[["start_s", "end_s"]]
 
 
 def _stresspredict(folder: Path) -> Loaded:
     for session in load_stresspredict_sessions(folder):
         yield from _segments([session.recording])
         for condition, *times in session.stages:
-            yield session.recording.subject, condition, times
+            yield session.recording.subject, f"times: {condition}", times
 
 
 def _sprsound(folder: Path) -> Loaded:
     for one in load_sprsound(folder):
-        yield one.patient, f"{one.name} {one.sound.fs:g}", one.sound.values
-        yield one.patient, ",".join(one.events["kind"]), one.events[["start_s", "end_s"]]
+        yield one.patient, f"sound: {one.name} {one.sound.fs:g}", one.sound.values
+        yield one.patient, "events: " + ",".join(one.events["kind"]), one.events[["start_s", "end_s"]]
 
 
 def _gaitndd(folder: Path) -> Loaded:
     records = load_gaitndd(folder)
     for name, strides in records.strides.items():
         person = records.people.loc[name]
-        yield name, person["group"], strides.reset_index()
-        yield name, str(person.get("sex")), person.drop(["group", "sex"], errors="ignore").astype(float)
+        yield name, f"strides: {person['group']}", strides.reset_index()
+        yield name, f"details: {person.get('sex')}", person.drop(["group", "sex"], errors="ignore").astype(float)
 
 
 class UsedSet(NamedTuple):

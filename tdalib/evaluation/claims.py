@@ -28,6 +28,7 @@ class Claims:
     untestable: str = ""
     change: str = ""
     rows: list[dict[str, Any]] = field(default_factory=list)
+    _shown: list[dict[str, Any]] = field(default_factory=list, init=False, repr=False, compare=False)
 
     def _add(
         self, id: str, source: str, published: float | None, ours: float | None, verdict: str, *notes: str
@@ -90,6 +91,12 @@ class Claims:
             self._add(id, source, None, reproduced, "not testable", self.untestable, note)
         else:
             self._add(id, source, None, reproduced, "new", self.change, note)
+
+    def _latest(self) -> list[dict[str, Any]]:
+        """Return the rows that were recorded since the last call."""
+        latest = [row for row in self.rows if not any(row is shown for shown in self._shown)]
+        self._shown = list(self.rows)
+        return latest
 
     def __getitem__(self, id: str) -> dict[str, Any]:
         return {row["id"]: row for row in self.rows}[id]

@@ -160,12 +160,22 @@ class Page:
         bundle = widget._repr_mimebundle_() or {}
         display({**bundle, "text/plain": instead}, raw=True)
 
-    def claims(self, claims: Claims) -> None:
-        """Show the claims, and store them in the notebook for the runner to gather."""
-        table = pd.DataFrame(claims.rows, columns=list(COLUMNS)).drop(columns=["notebook", "data"])
+    def claims(self, claims: Claims, *, latest: bool = False) -> None:
+        """Show the claims, and store them in the notebook for the runner to gather.
+
+        With `latest`, only those that have not been shown yet, folded into one line.
+        """
+        unshown = claims._latest()
+        rows = unshown if latest else claims.rows
+        table = pd.DataFrame(rows, columns=list(COLUMNS)).drop(columns=["notebook", "data"])
         for column in ("published", "reproduced"):
             table[column] = [None if pd.isna(value) else f"{value:.4g}" for value in table[column]]
-        _show(*self._render(table, f"Claims. Data: {claims.data}.", 0, False), {MEDIA_TYPE: {"claims": claims.rows}})
+        markup, text = self._render(table, f"Claims. Data: {claims.data}.", 0, False)
+        if latest:
+            counts = table["verdict"].value_counts(sort=False)
+            tally = ", ".join(f"{count} {verdict}" for verdict, count in counts.items()) or "none"
+            markup = f"<details><summary>Claims recorded: {tally}</summary>{markup}</details>"
+        _show(markup, text, {MEDIA_TYPE: {"claims": rows}})
 
     def versions(self, *more: str, seed: int) -> None:
         """Show the seed, and the versions of the usual libraries and of `more`."""

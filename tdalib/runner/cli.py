@@ -26,6 +26,7 @@ def parser(prog: str) -> argparse.ArgumentParser:
         "notebooks", nargs="*", metavar="NOTEBOOK", help="a number such as 05, part of a name, or a path (default: all)"
     )
     add("--full", action="store_true", help="use the papers' own sizes instead of the classroom's")
+    add("--main-path", action="store_true", help="run each notebook as far as its exercises, without the appendix")
     add("--data", type=Path, metavar="DIR", help="the folder of data sets (default: $TDALIB_DATA, or data/)")
     add("--out", type=Path, metavar="DIR", default=Path("results"), help="where results go (default: results/)")
     add("--set", action="append", default=[], metavar="NAME=VALUE", help="change a parameter; may be repeated")

@@ -15,11 +15,12 @@ from tdalib import paths
 from tdalib.errors import InputError, one_of
 from tdalib.evaluation.committed import committed_claims
 from tdalib.runner import notebooks, own_study
+from tdalib.runner._tables import remove_stale
 from tdalib.runner.console import Progress, verdict_table
 from tdalib.runner.execution import Job, OnProgress, Outcome, core_count, run_jobs
 from tdalib.runner.summary import summary
 
-MOST_AT_ONCE = 4  # without --jobs; each notebook can take a gigabyte
+MOST_AT_ONCE = 4  # without --jobs; a notebook can take two gigabytes
 
 
 def _data_folder(options: Namespace) -> Path | None:
@@ -29,6 +30,10 @@ def _data_folder(options: Namespace) -> Path | None:
             f"The data folder {folder} does not exist. Check {'--data' if options.data else '$TDALIB_DATA'}."
         )
     return folder.resolve() if folder else None
+
+
+def _takes_main_path(options: Namespace) -> bool:
+    return getattr(options, "main_path", False)  # a program may pass options of its own making
 
 
 def _with_data(options: Namespace) -> dict[str, str]:
@@ -52,8 +57,10 @@ def tests(options: Namespace, words: Sequence[str]) -> int:
 
 
 def lab(options: Namespace, passed_on: Sequence[str]) -> int:
-    if options.full or options.set or options.sweep or options.publish:
-        raise InputError("--lab takes no --full, --set, --sweep or --publish. Change the parameters cell instead.")
+    if options.full or options.set or options.sweep or options.publish or _takes_main_path(options):
+        raise InputError(
+            "--lab takes no --full, --main-path, --set, --sweep or --publish. Change the parameters cell instead."
+        )
     environment, folder = _with_data(options), paths.NOTEBOOKS
     if paths.CHECKOUT is None:
         folder = Path("notebooks").resolve()
@@ -97,6 +104,8 @@ def plan(options: Namespace, words: Sequence[str], fixed: Mapping[str, Any]) -> 
         raise InputError(
             "--publish takes no --set or --sweep: a notebook would show outputs that its parameters do not give."
         )
+    if options.publish and _takes_main_path(options):
+        raise InputError("--publish takes no --main-path: the notebook would lose its appendix.")
     if options.publish and paths.CHECKOUT is None and chosen[0].parent == paths.NOTEBOOKS:
         raise InputError(
             "--publish would change the installed package. Use a checkout, or the copies that --lab makes."
@@ -123,21 +132,22 @@ def run_planned(planned: Mapping[Path, dict[str, Any]], options: Namespace) -> l
     from tdalib.runner.site import write_site
 
     out = options.out.expanduser().resolve()
-    jobs = [Job(path.stem, path, out / path.name, values, options.timeout) for path, values in planned.items()]
+    main_path = _takes_main_path(options)
+    jobs = [
+        Job(path.stem, path, out / path.name, values, options.timeout, main_path) for path, values in planned.items()
+    ]
     sources = {job.name: job.source.read_bytes() for job in jobs}
     out.mkdir(parents=True, exist_ok=True)
-    for stale in (
-        "claims.csv",
-        "claims.html",
-        "index.html",
-    ):  # an interrupted run must not leave an earlier one's verdicts
-        (out / stale).unlink(missing_ok=True)
+    remove_stale(out, "claims.csv", "claims.html", "index.html")
 
-    alone = [job for job in jobs if _runs_alone(job.source)]
-    at_once = options.jobs or (1 if options.full else min(core_count(), MOST_AT_ONCE))
+    alone = [job for job in jobs if _has_tag(job.source, "runs-alone")]  # it measures time
+    at_once = options.jobs or min(core_count(), MOST_AT_ONCE)
+    together = [job for job in jobs if job not in alone]
+    if at_once > 1:  # the quick ones come last, so that all cores end together
+        together.sort(key=lambda job: not _has_tag(job.source, "starts-first"))
     done: dict[str, Outcome] = {}
     with contextlib.closing(Progress(len(jobs))) as progress:
-        for batch, width in (([job for job in jobs if job not in alone], at_once), (alone, 1)):
+        for batch, width in ((together, at_once), (alone, 1)):
             running = run_jobs(batch, at_once=width, cache=out / ".cache", on_progress=progress.update)
             with contextlib.closing(running):
                 for outcome in running:
@@ -172,9 +182,8 @@ def report_failures(outcomes: Sequence[Outcome], options: Namespace) -> int:
     return int(bool(failed))
 
 
-def _runs_alone(notebook: Path) -> bool:
-    """A notebook that measures time says so in a cell's tag, and has the machine to itself."""
-    return any(notebooks.has_tag(cell, "runs-alone") for cell in notebooks.read(notebook)["cells"])
+def _has_tag(notebook: Path, tag: str) -> bool:
+    return any(notebooks.has_tag(cell, tag) for cell in notebooks.read(notebook)["cells"])
 
 
 def sweep(options: Namespace) -> int:
@@ -189,12 +198,14 @@ def sweep(options: Namespace) -> int:
     planned, timeout_s = plan(options, words, asked.fixed), options.timeout or (14400 if options.full else 1800)
     if not options.scheduler:  # a cluster may have files that this machine lacks
         own_study.check_manifests(planned)
+    how: dict[str, Any] = {"out": out, "timeout_s": timeout_s, "main_path": _takes_main_path(options) or asked.main_path}
     points = [
         point
         for source, fixed in planned.items()
-        for point in sweeps.make_points(source, fixed, grid.points(source, asked.axes), out=out, timeout_s=timeout_s)
+        for point in sweeps.make_points(source, fixed, grid.points(source, asked.axes), **how)
     ]
-    at_once = 1 if any(map(_runs_alone, planned)) else options.jobs or min(core_count(), MOST_AT_ONCE)
+    alone = any(_has_tag(path, "runs-alone") for path in planned)
+    at_once = 1 if alone else options.jobs or min(core_count(), MOST_AT_ONCE)
 
     def engine(jobs: Sequence[Job], on_progress: OnProgress) -> Generator[Outcome, None, None]:
         if options.scheduler:

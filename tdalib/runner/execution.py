@@ -1,6 +1,7 @@
 """Running notebooks side by side, each in a worker process with its share of the cores."""
 
 import contextlib
+import functools
 import json
 import os
 import subprocess
@@ -9,21 +10,19 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from tqdm import tqdm
+
 from tdalib.evaluation.committed import claims_in
 from tdalib.runner import notebooks
+from tdalib.topology._compiler_notice import FLAG_VARIABLE, NOTICE
 
-_THREAD_LIMITS = (
-    "NUMBA_NUM_THREADS",
-    "LOKY_MAX_CPU_COUNT",
-    "OMP_NUM_THREADS",
-    "OPENBLAS_NUM_THREADS",
-    "MKL_NUM_THREADS",
-)
+_WORKER_LIMITS = ("NUMBA_NUM_THREADS", "LOKY_MAX_CPU_COUNT")  # these workers sleep when they wait
+_SPINNING_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")  # these would keep a core busy
 
 
 @dataclass(frozen=True)
@@ -33,6 +32,7 @@ class Job:
     target: Path
     values: dict[str, Any]
     timeout_s: float | None = None
+    main_path: bool = False
 
 
 @dataclass(frozen=True)
@@ -52,29 +52,39 @@ def core_count() -> int:
     return joblib.cpu_count()  # respects a container's quota and the process's affinity
 
 
-def _environment(cores: int, cache: Path) -> dict[str, str]:
+def _environment(cores: int, spare: int, cache: Path) -> dict[str, str]:
     """A lower thread limit that the user has set, or their own cache folder, stands."""
     environment = {"TDALIB_CACHE": str(cache), **os.environ, "PYDEVD_DISABLE_FILE_VALIDATION": "1"}
-    for name in _THREAD_LIMITS:
+    limits = dict.fromkeys(_WORKER_LIMITS, cores + spare) | dict.fromkeys(_SPINNING_LIMITS, cores)
+    for name, limit in limits.items():
         theirs = environment.get(name, "")
-        environment[name] = str(min(cores, int(theirs) or cores) if theirs.isdigit() else cores)
+        environment[name] = str(min(limit, int(theirs) or limit) if theirs.isdigit() else limit)
     return environment
 
 
+@functools.cache
+def _say_once(text: str) -> None:
+    tqdm.write(text, file=sys.stderr)
+
+
 def run_job(
-    job: Job, *, cores: int, cache: Path, stop: threading.Event, on_progress: OnProgress | None = None
+    job: Job, *, cores: int, cache: Path, stop: threading.Event, on_progress: OnProgress | None = None, spare: int = 0
 ) -> Outcome:
-    """Execute one notebook. It is cut short, and kept as far as it got, when `stop` is set or its time is up."""
+    """Execute one notebook. It is cut short, and kept as far as it got, when `stop` is set or its time is up.
+
+    It has `cores` to itself, and its kernels may also use `spare` ones that belong to other notebooks.
+    """
     began, error, cut_short = time.monotonic(), None, ""
     job.target.unlink(missing_ok=True)
     with (
         tempfile.TemporaryFile() as log,
+        tempfile.TemporaryDirectory() as flags,
         subprocess.Popen(
             [sys.executable, "-P", "-m", "tdalib.runner.worker"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=log,
-            env=_environment(cores, cache),
+            env=_environment(cores, spare, cache) | {FLAG_VARIABLE: str(compiling := Path(flags, "compiling"))},
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         ) as worker,
@@ -85,6 +95,8 @@ def run_job(
         def watch() -> None:
             nonlocal cut_short
             while worker.poll() is None and not cut_short:
+                if compiling.exists():
+                    _say_once(NOTICE)
                 if stop.wait(0.1):
                     cut_short = "interrupted"
                 elif job.timeout_s and time.monotonic() - began > job.timeout_s:
@@ -92,7 +104,7 @@ def run_job(
             with contextlib.suppress(OSError):
                 lifeline.close()
 
-        request = {"source": str(job.source), "target": str(job.target), "values": job.values}
+        request = {"source": str(job.source), "target": str(job.target), "values": job.values, "main_path": job.main_path}
         lifeline.write(json.dumps(request).encode() + b"\n")
         lifeline.flush()
         threading.Thread(target=watch, daemon=True).start()
@@ -115,12 +127,15 @@ def run_jobs(
     """Yield each job's outcome as it ends. Leaving the loop early stops the rest, and no kernel outlives it."""
     at_once = max(1, min(at_once, len(jobs), core_count()))
     cores, stop, pool = max(1, core_count() // at_once), threading.Event(), ThreadPoolExecutor(at_once)
+    spare = min(cores, core_count() - cores)  # or cores would idle once the last notebook but one has ended
     try:
-        running = [
-            pool.submit(run_job, job, cores=cores, cache=cache, stop=stop, on_progress=on_progress) for job in jobs
-        ]
-        for future in as_completed(running):
-            yield future.result()
+        running = {
+            pool.submit(run_job, job, cores=cores, cache=cache, stop=stop, on_progress=on_progress, spare=spare)
+            for job in jobs
+        }
+        while running:  # on Windows, Ctrl-C does not end a wait that has no time limit
+            ended, running = wait(running, timeout=0.2, return_when=FIRST_COMPLETED)
+            yield from (future.result() for future in ended)
     finally:
         stop.set()
         pool.shutdown(cancel_futures=True)

@@ -13,6 +13,7 @@ import yaml
 
 from tdalib.errors import InputError, one_of
 from tdalib.io._table.decoding import decode
+from tdalib.notebook.parameters import Parameter
 from tdalib.runner import notebooks
 
 MAX_POINTS = 10_000
@@ -25,6 +26,7 @@ class Grid:
     axes: dict[str, list[Any]] = field(default_factory=dict)
     fixed: dict[str, Any] = field(default_factory=dict)
     notebook: str | None = None
+    main_path: bool = False
 
 
 def _too_many(count: int) -> None:
@@ -64,10 +66,12 @@ def _add_file(grid: Grid, path: Path) -> None:
     if not isinstance(content, dict) or not content:
         raise InputError(f'{path.name} needs a section "sweep:", with a line such as "window: 15..25".')
     if not {"notebook", "set", "sweep"} & set(content):  # just the axes
-        content = {"sweep": content}
+        content = {"main_path": content.pop("main_path", grid.main_path), "sweep": content}
     for key, section in content.items():
-        if one_of(key, f"A section of {path.name}", ["notebook", "set", "sweep"]) == "notebook":
+        if one_of(key, f"A section of {path.name}", ["notebook", "main_path", "set", "sweep"]) == "notebook":
             grid.notebook = str(section)
+        elif key == "main_path":
+            grid.main_path = Parameter(f"{path.name}: main_path", "bool").convert(section)
         elif not isinstance(section, dict):
             raise InputError(f'{path.name}: "{key}:" must be followed by indented lines of "name: value".')
         elif key == "set":

@@ -107,7 +107,8 @@ def render(notebook: Notebook, relink: Relink = _beside) -> tuple[str, dict[str,
             only_imports = cell["source"].startswith(("import ", "from ")) and not cell["outputs"]
             is_parameters = "parameters" in cell.get("metadata", {}).get("tags", [])
             title = "Parameters" if is_parameters else "Imports" if only_imports else "Code"
-            start = '<details class="code">' if only_imports else '<details class="code" open>'
+            folded = only_imports or cell.get("metadata", {}).get("jupyter", {}).get("source_hidden")
+            start = '<details class="code">' if folded else '<details class="code" open>'
             parts.append(f"{start}<summary>{title} [{number}]</summary>{code}</details>")
             parts += [f'<div class="output">{_output(output)}</div>' for output in cell["outputs"]]
     body = "\n".join(parts)

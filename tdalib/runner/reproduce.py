@@ -14,8 +14,9 @@ from tdalib.datasets.used import USED_BY
 from tdalib.errors import InputError
 from tdalib.evaluation.agreement import TOLERANCE, Comparison, compare_claims
 from tdalib.evaluation.committed import claims_in
-from tdalib.files import write_csv
 from tdalib.runner import commands, notebooks
+from tdalib.runner._main_path import main_path
+from tdalib.runner._tables import remove_stale, write_table
 from tdalib.runner.execution import Outcome
 
 _COLUMNS = ("id", "notebook", "committed", "reproduced", "committed_verdict", "verdict", "agrees", "same_data")
@@ -53,13 +54,16 @@ def _other_versions(notebook: notebooks.Notebook) -> list[str]:
     changed = []
     for name, then in re.findall(r"([\w-]+) (\d[^ ,]*)", line[1] if line else ""):
         now = next((found.version for found in importlib.metadata.distributions(name=name)), "missing")
-        changed += [f"{name} {then} (here {now})"] * (now != then)
+        if now != then:
+            changed.append(f"{name} {then} (here {now})")
     return changed
 
 
 def _report(outcome: Outcome, compared: Sequence[Comparison], other_data: Sequence[str]) -> str:
     agreeing = sum(one.agrees for one in compared)
-    lines = [f"{outcome.job.name}: {agreeing} of {len(compared)} claims agree" + " (it failed)" * bool(outcome.error)]
+    lines = [f"{outcome.job.name}: {agreeing} of {len(compared)} claims agree"]
+    if outcome.error:
+        lines[0] += " (it failed)"
     lines += [f"  Its data is not the committed run's, so other numbers are expected. {why}" for why in other_data]
     if not outcome.error:
         lines += [f"  {one.id}: {one.difference}" for one in compared if not one.agrees]
@@ -83,7 +87,7 @@ def reproduce(options: Namespace, *, sources: Mapping[str, Source] | None = None
     folder.mkdir(parents=True, exist_ok=True)
     options = Namespace(**vars(options) | {"full": True, "data": folder})
     planned = commands.plan(options, [str(path) for path in committed], {})  # refuse before anything is fetched
-    (table := options.out.expanduser() / "reproduction.csv").unlink(missing_ok=True)
+    remove_stale(options.out.expanduser(), "reproduction.csv")
 
     needed = list(dict.fromkeys(name for path in committed for name in USED_BY[path.name[:2]]))
     failed = fetch_missing(needed, folder, sources=sources)
@@ -100,7 +104,9 @@ def reproduce(options: Namespace, *, sources: Mapping[str, Source] | None = None
     reports, rows, every, differs = [], [], [], False
     for outcome in outcomes:
         notebook_name = outcome.job.name
-        compared = compare_claims(claims_in(by_name[notebook_name]), outcome.claims)
+        cells = by_name[notebook_name]["cells"]
+        expected = claims_in({"cells": main_path(cells) if outcome.job.main_path else cells})
+        compared = compare_claims(expected, outcome.claims)
         other_data = [f"{name}: {differences[name]}" for name in USED_BY[notebook_name[:2]] if differences[name]]
         differs |= not other_data and not all(one.agrees for one in compared)
         reports.append(_report(outcome, compared, other_data))
@@ -111,8 +117,10 @@ def reproduce(options: Namespace, *, sources: Mapping[str, Source] | None = None
     code = commands.report_failures(outcomes, options)
     print("", *reports, sep="\n")
     if outcomes:
-        write_csv(table, _COLUMNS, rows)
+        write_table(options.out.expanduser() / "reproduction.csv", _COLUMNS, rows)
         print(f"\n{_conclusion(every)}")
+        if other_sets := [name for name in present if differences[name]]:
+            print(f"Not the committed run's data, as told above: {', '.join(other_sets)}. That is no failure.")
         if differs and (versions := sorted({one for book in by_name.values() for one in _other_versions(book)})):
             print(f"The committed run had other versions, which constraints.txt pins: {', '.join(versions)}.")
         print(f"Open {options.out / 'index.html'}. The comparison is in reproduction.csv.", flush=True)

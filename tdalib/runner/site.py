@@ -13,9 +13,9 @@ from tdalib import paths
 from tdalib.errors import InputError
 from tdalib.evaluation.claims import COLUMNS
 from tdalib.evaluation.committed import HEADLINES
-from tdalib.files import write_csv
 from tdalib.notebook.verdict import verdict_in
 from tdalib.runner import manual, notebooks
+from tdalib.runner._tables import write_table
 from tdalib.runner.frame import Site
 from tdalib.runner.frame import page as page
 from tdalib.runner.gallery import Shown, gallery, ledger
@@ -53,7 +53,7 @@ def _write_notebook(site: Site, shown: Shown, relink: Relink, notice: str = "") 
 
 def _write_front(site: Site, committed: Mapping[str, Shown], run: Mapping[str, Shown]) -> None:
     claims = [claim for shown in (run or committed).values() for claim in shown.claims]
-    write_csv(site.folder / "claims.csv", COLUMNS, [[claim[column] for column in COLUMNS] for claim in claims])
+    write_table(site.folder / "claims.csv", COLUMNS, [[claim[column] for column in COLUMNS] for claim in claims])
     site.write("claims.html", "tdalib: the ledger", body := ledger(committed, run), sections(body))
     site.write("index.html", "tdalib", gallery(committed, run))
 

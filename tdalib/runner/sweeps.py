@@ -14,8 +14,9 @@ from urllib.parse import quote
 
 from tdalib import paths
 from tdalib.evaluation.claims import COLUMNS
-from tdalib.files import write_atomically, write_csv
+from tdalib.files import write_atomically
 from tdalib.runner import fingerprint, notebooks
+from tdalib.runner._tables import remove_stale, write_table
 from tdalib.runner.console import Progress, clock
 from tdalib.runner.execution import Job, OnProgress, Outcome
 
@@ -35,7 +36,13 @@ class Point:
 
 
 def make_points(
-    source: Path, fixed: Mapping[str, Any], grid: Sequence[dict[str, Any]], *, out: Path, timeout_s: float
+    source: Path,
+    fixed: Mapping[str, Any],
+    grid: Sequence[dict[str, Any]],
+    *,
+    out: Path,
+    timeout_s: float,
+    main_path: bool = False,
 ) -> list[Point]:
     """Name each point by its values, and by a digest of everything that its result depends on."""
     code = [fingerprint.notebook_version(source), fingerprint.package_version(), fingerprint.library_versions()]
@@ -51,15 +58,11 @@ def make_points(
         }
         label = " ".join(f"{name}={value}" for name, value in swept.items())
         stem = re.sub(r"[^\w.=-]+", "_", f"{source.stem} {label}", flags=re.ASCII)[:90]
-        folder = out / "sweep" / f"{stem}_{fingerprint.digest([code, values, data])}"
+        folder = out / "sweep" / f"{stem}_{fingerprint.digest([code, values, data, main_path])}"
         if "out_dir" in defaults:
             values["out_dir"] = str(folder)
-        made.append(
-            Point(
-                swept,
-                Job(f"{source.stem} {label}", source, folder.with_name(f"{folder.name}.ipynb"), values, timeout_s),
-            )
-        )
+        target = folder.with_name(f"{folder.name}.ipynb")
+        made.append(Point(swept, Job(f"{source.stem} {label}", source, target, values, timeout_s, main_path)))
     return made
 
 
@@ -113,9 +116,8 @@ def run_sweep(points: Sequence[Point], *, out: Path, engine: Engine) -> list[Out
     header = [*(f"parameter_{name}" if name in _OWN_COLUMNS else name for name in points[0].swept), *_OWN_COLUMNS]
     outcomes = {point.job.target: outcome for point in points if (outcome := _finished(point))}
     waiting = {point.job.target: point for point in points if point.job.target not in outcomes}
-    write_csv(out / "sweep.csv", header, _rows(points, outcomes))
-    for stale in ("sweep.png", "index.html"):
-        (out / stale).unlink(missing_ok=True)
+    write_table(out / "sweep.csv", header, _rows(points, outcomes))
+    remove_stale(out, "sweep.png", "index.html")
     print(f"{len(points)} points: {len(outcomes)} finished earlier, {len(waiting)} to run.", flush=True)
 
     began = time.monotonic()
@@ -128,7 +130,7 @@ def run_sweep(points: Sequence[Point], *, out: Path, engine: Engine) -> list[Out
                 if not outcome.error:
                     write_atomically(waiting[outcome.job.target].receipt, json.dumps({"claims": outcome.claims}))
                 outcomes[outcome.job.target] = outcome
-                write_csv(out / "sweep.csv", header, _rows(points, outcomes))
+                write_table(out / "sweep.csv", header, _rows(points, outcomes))
                 left_s = (time.monotonic() - began) * (len(waiting) - count) / count
                 progress.finish(outcome, f" ({len(outcomes)} of {len(points)}, about {clock(left_s)} left)")
     _write_report(out, points, outcomes, header)

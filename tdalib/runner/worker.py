@@ -24,7 +24,7 @@ from nbclient.exceptions import DeadKernelError
 from papermill.engines import NBClientEngine, papermill_engines
 
 from tdalib.files import write_atomically
-from tdalib.runner import notebooks
+from tdalib.runner import _main_path, notebooks
 from tdalib.runner.cover import attach_cover
 
 
@@ -71,10 +71,14 @@ def _watch_lifeline() -> None:
         time.sleep(0.2)
 
 
-def execute(source: Path, target: Path, values: dict[str, Any], tell: Callable[..., None]) -> str:
+def execute(
+    source: Path, target: Path, values: dict[str, Any], tell: Callable[..., None], *, main_path: bool = False
+) -> str:
     """Run a notebook, saving it before each cell and at the end. Return what went wrong, or "" if nothing did."""
     original = nbformat.reads(source.read_text(encoding="utf-8"), as_version=4)
     original.cells = [cell for cell in original.cells if not notebooks.has_tag(cell, "injected-parameters")]
+    if main_path:
+        original.cells = nbformat.from_dict(_main_path.main_path(original.cells))
     for cell in original.cells:
         if cell.cell_type == "code":
             cell.outputs, cell.execution_count = [], None
@@ -129,7 +133,7 @@ def main() -> None:
     def tell(**message: Any) -> None:
         os.write(messages, json.dumps(message).encode() + b"\n")
 
-    tell(error=execute(Path(job["source"]), Path(job["target"]), job["values"], tell))
+    tell(error=execute(Path(job["source"]), Path(job["target"]), job["values"], tell, main_path=job["main_path"]))
 
 
 if __name__ == "__main__":

@@ -72,10 +72,19 @@ def _in_float32(lengths: Floats, unit: float) -> Singles:
     return rounded
 
 
-def from_cloud(points: Floats, metric: Metric, thresh: float) -> Dense:
+def _plain_distances(points: Floats) -> tuple[Singles, float]:
+    """What cloud_distances() returns, to the last bit, with nothing to compile."""
+    unit, sums = _unit(np.abs(points - points[0]).max()), np.zeros((len(points), len(points)))
+    with np.errstate(over="ignore"):
+        for column in (points.T / unit).clip(-1e300, 1e300):
+            sums += np.subtract.outer(column, column) ** 2
+    return np.sqrt(sums).astype(np.float32), unit
+
+
+def from_cloud(points: Floats, metric: Metric, thresh: float, *, compiled: bool = True) -> Dense:
     if metric != "euclidean":
         return _rounded(_under_metric(points, metric), thresh)
-    lengths, unit = cloud_distances(points)
+    lengths, unit = cloud_distances(points) if compiled else _plain_distances(points)
     if unit > 1:
         for u, row in enumerate(lengths):
             near = points[u + 1 :][row[u + 1 :] < _SMALLEST]

@@ -2,12 +2,15 @@
 
 ripser cannot be interrupted, and aborts the interpreter when it runs out of memory. All but the smallest jobs therefore
 run in a process of their own, which Ctrl-C ends, and whose death becomes an InputError.
+
+It also stands in for a kernel that has not been compiled yet, so that a first small call does not wait for that.
 """
 
 import math
 import pickle
 import subprocess
 import sys
+import time
 import warnings
 from typing import Any
 
@@ -15,10 +18,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tdalib.errors import InputError
+from tdalib.topology.jit import _is_compiled
 
 Floats = NDArray[np.float64]
 
 SMALL_JOB = 10**6  # simplices of the highest dimension
+STAND_IN_POINTS = 180  # its triangles are a small job
+stand_in_s = 1.0  # what ripser may still spend in this process, after which compiling is the quicker way
 
 _PROGRAM = """
 import contextlib, os, pickle, sys, warnings
@@ -48,8 +54,13 @@ def _in_own_process(matrix: Any, maxdim: int) -> list[Floats]:
     return pickle.loads(ended.stdout)
 
 
+def stands_in_for(kernel: Any, points: int) -> bool:
+    return points <= STAND_IN_POINTS and stand_in_s > 0 and not _is_compiled(kernel)
+
+
 def by_ripser(matrix: Any, maxdim: int) -> list[Floats]:
     """Return the diagrams of a symmetric array, or of the upper triangle of a sparse matrix."""
+    global stand_in_s
     n = matrix.shape[0]
     # No graph has more simplices than the complete one with as many edges.
     clique = min(n, math.isqrt(2 * matrix.nnz) + 2) if hasattr(matrix, "nnz") else n
@@ -59,4 +70,7 @@ def by_ripser(matrix: Any, maxdim: int) -> list[Floats]:
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # it guesses at mistakes from the matrix's shape
-        return ripser(matrix, maxdim=maxdim, distance_matrix=True)["dgms"]
+        began = time.perf_counter()
+        diagrams = ripser(matrix, maxdim=maxdim, distance_matrix=True)["dgms"]
+    stand_in_s -= time.perf_counter() - began
+    return diagrams

@@ -2,9 +2,11 @@
 
 import contextlib
 import multiprocessing
+import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -13,11 +15,13 @@ from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from tdalib._source import source_digest
+from tdalib.topology._compiler_notice import announce_long_waits
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Stop = NDArray[np.int64]  # one number, which another thread sets to 1
 
 _worker = threading.local()
+announce_long_waits()
 
 
 def _cached(function: Function, **options: Any) -> Function:
@@ -33,6 +37,14 @@ def _cached(function: Function, **options: Any) -> Function:
 def kernel(function: Function) -> Function:
     """Compile on first use, release the GIL, and keep the machine code for the next process."""
     return _cached(function)
+
+
+def _is_compiled(compiled: Any) -> bool:
+    """Whether a kernel has machine code, in this process or kept by an earlier one."""
+    if compiled.signatures:
+        return True
+    folder, python = compiled.stats.cache_path, "py{}{}".format(*sys.version_info)
+    return bool(folder) and any(Path(folder).glob(f"*.{compiled.__qualname__}-*.{python}*.nbi"))
 
 
 def _kernel_in_place(function: Function) -> Function:

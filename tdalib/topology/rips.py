@@ -10,8 +10,9 @@ from tdalib.errors import InputError, number, whole
 from tdalib.topology import _filtration
 from tdalib.topology._bars import bars_by_links, finite_flag_bars
 from tdalib.topology._filtration import Dense, Metric, Sparse
-from tdalib.topology._ripser import by_ripser
+from tdalib.topology._ripser import by_ripser, stands_in_for
 from tdalib.topology.edge_batches import _edge_batches, _packed
+from tdalib.topology.link_sweep import _add_edges
 from tdalib.topology.sweep import SWEEP_POINTS
 from tdalib.topology.sweep import flag_bars as flag_bars  # released under this module's name
 
@@ -42,36 +43,47 @@ def _require_few_edges(edges: int, maxdim: int) -> None:
         )
 
 
-def _sparse_diagrams(graph: Sparse, maxdim: int, thresh: float) -> list[Floats]:
+def _youngest_first(bars: Floats) -> Floats:
+    """ripser's order. Bars that are born together are put in order too, so that every way gives the same array."""
+    return bars[np.lexsort((bars[:, 1], -bars[:, 0]))]
+
+
+def _from_ripser(matrix: Any, maxdim: int, unit: float) -> list[Floats]:
+    h0, *higher = (diagram * unit for diagram in by_ripser(matrix, maxdim))
+    return [h0, *map(_youngest_first, higher)]
+
+
+def _sparse_diagrams(graph: Sparse, maxdim: int, thresh: float, *, compiled: bool) -> list[Floats]:
     n, within = len(graph.births), graph.lengths <= _filtration.rounded_thresh(thresh, graph.unit)
     u, v, lengths = graph.u[within], graph.v[within], graph.lengths[within]
-    if maxdim <= 1 and n <= MAX_POINTS[1] and not graph.births.any():
+    if compiled and maxdim <= 1 and n <= MAX_POINTS[1] and not graph.births.any():
         h0, h1 = bars_by_links([_packed(lengths, u, v)], n, graph.unit, loops=maxdim == 1)
-        return [h0, h1[::-1].copy()][: maxdim + 1]
+        return [h0, _youngest_first(h1)][: maxdim + 1]
     from scipy.sparse import coo_matrix
 
     _require_few_edges(len(lengths), maxdim)
     late = np.flatnonzero(graph.births)
     matrix = coo_matrix((np.r_[lengths, graph.births[late]], (np.r_[u, late], np.r_[v, late])), shape=(n, n))
-    return [diagram * graph.unit for diagram in by_ripser(matrix, maxdim)]
+    return _from_ripser(matrix, maxdim, graph.unit)
 
 
-def _dense_diagrams(dense: Dense, maxdim: int, thresh: float) -> list[Floats]:
+def _dense_diagrams(dense: Dense, maxdim: int, thresh: float, *, compiled: bool) -> list[Floats]:
     n, limit = len(dense.lengths), _filtration.rounded_thresh(thresh, dense.unit)
     whole_graph = dense.complete and limit == math.inf
-    if maxdim <= 1 and whole_graph and n <= SWEEP_POINTS:
+    if compiled and maxdim <= 1 and whole_graph and n <= SWEEP_POINTS:
         h0, h1 = finite_flag_bars(dense.lengths, dense.unit)
-        return [np.concatenate((h0, _FOREVER)), h1[::-1].copy()][: maxdim + 1]
-    if maxdim <= 1:
+        return [np.concatenate((h0, _FOREVER)), _youngest_first(h1)][: maxdim + 1]
+    if compiled and maxdim <= 1:
         h0, h1 = bars_by_links(_edge_batches(dense.lengths, limit), n, dense.unit, loops=maxdim == 1)
-        return [h0, h1[::-1].copy()][: maxdim + 1]
+        return [h0, _youngest_first(h1)][: maxdim + 1]
     if whole_graph and n <= MAX_POINTS[maxdim]:
         upper = np.triu(dense.lengths, 1)
-        return [diagram * dense.unit for diagram in by_ripser(upper + upper.T, maxdim)]
+        return _from_ripser(upper + upper.T, maxdim, dense.unit)
     within = np.triu(dense.lengths <= min(limit, 1e38), 1)
     _require_few_edges(int(np.count_nonzero(within)), maxdim)
     u, v = np.nonzero(within)
-    return _sparse_diagrams(Sparse(u, v, dense.lengths[u, v], np.zeros(n, np.float32), dense.unit), maxdim, thresh)
+    graph = Sparse(u, v, dense.lengths[u, v], np.zeros(n, np.float32), dense.unit)
+    return _sparse_diagrams(graph, maxdim, thresh, compiled=compiled)
 
 
 def _checked_sparse(x: Any, thresh: float) -> Sparse:
@@ -132,9 +144,14 @@ def rips(
         raise InputError("x holds distances already, since precomputed=True. Leave out one of metric and precomputed.")
     precomputed, sparse = precomputed or metric == "precomputed", hasattr(x, "tocsr")
     if precomputed and sparse:
-        return _sparse_diagrams(_checked_sparse(x, thresh), maxdim, thresh)
+        graph = _checked_sparse(x, thresh)
+        return _sparse_diagrams(graph, maxdim, thresh, compiled=not stands_in_for(_add_edges, len(graph.births)))
     _require_not_negative(thresh)
     given = _filtration.as_square(x) if precomputed else _filtration.as_cloud(_points_of_sparse(x) if sparse else x)
     _require_room(len(given), maxdim, thresh, precomputed=precomputed)
-    dense = _filtration.from_matrix(given, thresh) if precomputed else _filtration.from_cloud(given, metric, thresh)
-    return _dense_diagrams(dense, maxdim, thresh)
+    compiled = not stands_in_for(flag_bars if thresh == math.inf else _add_edges, len(given))
+    if precomputed:
+        dense = _filtration.from_matrix(given, thresh)
+    else:
+        dense = _filtration.from_cloud(given, metric, thresh, compiled=compiled)
+    return _dense_diagrams(dense, maxdim, thresh, compiled=compiled)

@@ -8,6 +8,7 @@ import zipfile
 import pytest
 
 from tdalib import InputError
+from tdalib.datasets import transfer
 from tdalib.datasets.download import download
 from tdalib.datasets.sources import Source
 
@@ -41,13 +42,16 @@ def test_a_listing_gives_the_files_and_their_checksums(server, tmp_path, capsys)
 
 
 @pytest.mark.parametrize("ranges", [True, False])
-def test_an_interrupted_download_goes_on_and_shows_no_half_data_set(server, tmp_path, ranges):
+def test_an_interrupted_download_goes_on_and_shows_no_half_data_set(server, tmp_path, monkeypatch, ranges):
     source = zipped(server, {"S2/S2.pkl": BIG, "S2/raw.txt": b"x"}, keep=r".*\.pkl")
+    monkeypatch.setattr(transfer, "BACKOFF_S", 0)
     server.cut, server.ranges = 300_000, ranges
+    answers = iter([server.files["a.zip"]] * 2)  # for its size and for its beginning; then the server is down
+    whole, server.files["a.zip"] = server.files["a.zip"], lambda: next(answers, 503)
     with pytest.raises(InputError, match=r"goes on where it stopped\. To place it by hand"):
         download(source, tmp_path)
     assert not (tmp_path / "set").exists()
-    server.cut = None
+    server.cut, server.files["a.zip"] = None, whole
     assert [path.read_bytes() for path in download(source, tmp_path).glob("S2/*")] == [BIG]
     assert (server.sent[-1][1] < 200_000) == ranges
 

@@ -3,8 +3,10 @@
 import errno
 import random
 import shutil
+import socket
 import ssl
 import subprocess
+import threading
 from dataclasses import replace
 
 import numpy as np
@@ -28,7 +30,16 @@ FILLER = random.Random(0).randbytes(2_000_000)
 
 
 def load(folder):
-    return ((path.stem, "pulse", np.loadtxt(path)) for path in sorted(folder.glob("*.txt")))
+    try:
+        return [(path.stem, "pulse", np.loadtxt(path)) for path in sorted(folder.glob("*.txt"))]
+    except ValueError:
+        raise InputError("a file holds no numbers.") from None
+
+
+def plain_route(server, host="1", files=PEOPLE):
+    server.files |= {f"{host}/{name}": content for name, content in files.items()}
+    sums = {name: sha256(content) for name, content in files.items()}
+    return Route({name: f"{server.url}{host}/{name}" for name in sums}, sums)
 
 
 @pytest.fixture
@@ -61,7 +72,8 @@ def test_only_the_members_needed_are_fetched_after_the_size_and_terms(toy, serve
     (tmp_path / "new/toy/a.txt").write_text("1\n2\n3.001\n")
     server.sent.clear()
     assert fetch_missing(["toy"], tmp_path / "new", sources=sources) == {} and not server.sent
-    assert data_difference("toy", tmp_path / "new", sources=sources) == "the values of a differ"
+    said = data_difference("toy", tmp_path / "new", sources=sources)
+    assert said == "the values of a differ (pulse: by about 0.0006 in root mean square, or 0.07% of the SD)"
 
 
 def test_a_server_that_ignores_ranges(toy, server, tmp_path):
@@ -71,18 +83,109 @@ def test_a_server_that_ignores_ranges(toy, server, tmp_path):
     assert not (tmp_path / "toy").exists()
 
 
-def test_other_signals_are_refused_and_the_next_set_is_still_fetched(toy, tmp_path):
-    sources = toy("wrong", PEOPLE | {"b.txt": b"5\n4\n"}) | toy("right")
+def test_other_signals_are_used_and_not_fetched_again(toy, server, tmp_path):
+    sources = toy(members=PEOPLE | {"b.txt": b"5\n4\n", "c.txt": b"1\n1\n"})
+    assert fetch_missing(["toy"], tmp_path, sources=sources) == {}
+    assert data_difference("toy", tmp_path, sources=sources).startswith("it also has c; the values of b differ (pulse")
+    server.sent.clear()
+    assert fetch_missing(["toy"], tmp_path, sources=sources) == {} and not server.sent
+
+
+def test_a_set_that_does_not_load_is_refused_and_the_next_is_still_fetched(toy, tmp_path):
+    sources = toy("wrong", PEOPLE | {"b.txt": b"words"}) | toy("right")
     failed = fetch_missing(["wrong", "right"], tmp_path, sources=sources)
-    assert list(failed) == ["wrong"] and "the values of b differ" in failed["wrong"]
+    assert list(failed) == ["wrong"] and "does not load (a file holds no numbers)" in failed["wrong"]
     assert (tmp_path / "right/a.txt").exists() and not (tmp_path / "wrong").exists()
+
+
+@pytest.mark.parametrize("mirror", [404, b"4\n7\n"])
+def test_a_corrected_file_is_used_if_no_route_has_ours(toy, server, tmp_path, mirror):
+    sources = toy(routes=(plain_route(server, "1"), plain_route(server, "2")))
+    server.files |= {"1/b.txt": b"4\n6\n", "2/b.txt": mirror}
+    assert fetch_missing(["toy"], tmp_path, sources=sources) == {}
+    assert (tmp_path / "toy/b.txt").read_bytes() == b"4\n6\n"
+    assert sorted(path for path, _ in server.sent) == ["1/a.txt", "1/b.txt", "2/b.txt"]
+    assert [path.name for path in tmp_path.iterdir()] == ["toy"]
+
+
+@pytest.mark.parametrize("how", ["files", "ranges", "stream"])
+def test_dropped_connections_are_tried_again(toy, server, tmp_path, how):
+    def keep_people(blocks, folder):
+        assert b"".join(blocks) == server.files["toy.zip"]
+        for name, content in PEOPLE.items():
+            (folder / name).write_bytes(content)
+
+    streamed = Route({"toy.zip": server.url + "toy.zip"}, stream=keep_people)
+    routes = {"files": (plain_route(server, files=PEOPLE | {"filler.bin": FILLER}),), "stream": (streamed,)}
+    sources = toy(routes=routes.get(how))
+    server.drop_every, server.cut = (5, None) if how == "ranges" else (3, 300_000)
+    server.turns = iter(range(2, 1000))
+    assert fetch_missing(["toy"], tmp_path, sources=sources) == {}
+    assert data_difference("toy", tmp_path, sources=sources) == "" and next(server.turns) > 6
+
+
+@pytest.mark.parametrize("ranges", [False, True])
+def test_it_waits_as_told_says_so_and_asks_nothing_meanwhile(toy, server, tmp_path, capsys, ranges):
+    sources = toy(routes=None if ranges else (plain_route(server),))
+    server.limited_s = 1
+    assert fetch_missing(["toy"], tmp_path, sources=sources) == {}
+    assert "asks us to slow down. Waiting 1 s (at most 600 s in all)" in capsys.readouterr().out
+    assert 1 <= sum(size == 0 for _, size in server.sent) <= len(PEOPLE)
+
+
+@pytest.mark.parametrize(
+    "answer",
+    [
+        (429, {"Retry-After": "3600"}),
+        (503, {"Retry-After": "Fri, 01 Jan 2100 00:00:00 GMT"}),
+        (403, {"X-RateLimit-Remaining": "0", "X-RateLimit-Reset": "4102444800"}),
+    ],
+)
+def test_a_wait_past_the_limit_ends_the_route_at_once(toy, server, tmp_path, answer):
+    sources = toy()
+    server.files["toy.zip"] = (*answer, b"")
+    message = fetch_missing(["toy"], tmp_path, sources=sources)["toy"]
+    assert "limit of 600 s" in message and "goes on where it stopped" in message and len(server.sent) == 1
+
+
+def test_a_limit_that_is_not_explained_is_waited_out(toy, server, tmp_path, monkeypatch):
+    sources = toy(routes=(plain_route(server),))
+    monkeypatch.setattr(transfer, "BACKOFF_S", 0.01)
+    server.limited_s, server.says_how_long = 0.6, False  # 60 pauses of the shortest kind
+    assert fetch_missing(["toy"], tmp_path, sources=sources) == {}
+
+
+@pytest.mark.parametrize("git", [True, False])
+def test_many_files_of_one_commit_take_two_requests_where_git_is_served(toy, server, tmp_path, git):
+    if git and not server.git:
+        pytest.skip("git plays GitHub's part")
+    files = PEOPLE | {f"more/{k}.bin": FILLER[: 5000 + k] for k in range(30)}  # alike, so git sends differences
+    route = plain_route(server, f"raw.githubusercontent.com/them/toy/{'a' * 40}/raw", files)
+    server.git = git
+    assert fetch_missing(["toy"], tmp_path, sources=toy(routes=(route,))) == {}
+    assert {name: (tmp_path / "toy" / name).read_bytes() for name in files} == files
+    assert len(server.sent) == (2 if git else 1 + len(files))
+
+
+def test_a_tls_connection_that_breaks_is_no_bad_certificate(toy, tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        listener.settimeout(5)
+
+        def hang_up():
+            for _ in range(5):
+                with listener.accept()[0] as connection:
+                    connection.recv(4096)
+
+        (thread := threading.Thread(target=hang_up, daemon=True)).start()
+        route = Route({"toy.zip": f"https://127.0.0.1:{listener.getsockname()[1]}/toy.zip"})
+        message = fetch_missing(["toy"], tmp_path, sources=toy(routes=(route,)))["toy"]
+        thread.join()
+    assert "connection broke" in message and "goes on" in message and "certificate" not in message
 
 
 @pytest.mark.parametrize("official", [404, 503, b"<html>Please log in", b"4\n6\n"])
 def test_the_mirror_is_asked_only_after_the_official_address(toy, server, tmp_path, official):
-    sums = {name: sha256(content) for name, content in PEOPLE.items()}
-    server.files |= {f"{host}/{name}": content for host in "12" for name, content in PEOPLE.items()}
-    sources = toy(routes=tuple(Route({name: f"{server.url}{host}/{name}" for name in sums}, sums) for host in "12"))
+    sources = toy(routes=(plain_route(server, "1"), plain_route(server, "2")))
     assert fetch_missing(["toy"], tmp_path / "first", sources=sources) == {}
     assert {path[0] for path, _ in server.sent} == {"1"}
     server.files["1/b.txt"] = official
@@ -162,6 +265,23 @@ def test_a_fingerprint_forgives_the_last_bit_and_nothing_else():
     assert compare(of(np.nextafter(values, np.inf)), of(values)) == ""
     assert all(compare(of(other), of(values)) for other in (nudged, gap, values[::-1], values[:-1]))
     assert compare(of(values, "breath"), of(values)) and compare({}, of(values)) == "it lacks a"
+
+
+def test_a_rounded_channel_may_differ_by_its_rounding_alone():
+    rng = np.random.default_rng(0)
+    fine, other = rng.integers(0, 9000, 50_000) / 8000, rng.normal(size=1000)
+    of = lambda emg, ecg=other: fingerprint([("a", "EMG: rest", emg), ("a", "ECG: rest", ecg)])  # noqa: E731
+    halves_up, halves_down = (fine + 1e-9).round(3), (fine - 1e-9).round(3)
+    assert (halves_up != halves_down).any() and compare(of(halves_up), of(halves_down)) == ""
+    assert "EMG: by about 0.0" in compare(of(1.02 * halves_up), of(halves_down))
+    assert "ECG: by about" in compare(of(halves_up, other.round(3)), of(halves_down))
+
+
+@pytest.mark.parametrize("noise", [1e-4, 0.03, 2])
+def test_a_difference_is_told_to_within_a_factor_of_three(noise):
+    values, change = np.random.default_rng(0).normal(size=(2, 10_000))
+    said = compare(fingerprint([("a", "x", values + noise * change)]), fingerprint([("a", "x", values)]))
+    assert noise / 3 < float(said.split("about ")[1].split()[0]) < 3 * noise
 
 
 def test_a_questionnaires_times_are_minutes_and_seconds(tmp_path):

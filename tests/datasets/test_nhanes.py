@@ -5,6 +5,7 @@ from official_server import xport_bytes
 
 from tdalib import InputError, windowed_distances
 from tdalib.datasets.nhanes import xport
+from tdalib.datasets.nhanes._listed import listed_first, listed_people
 from tdalib.datasets.nhanes.loader import find_nhanes, load_nhanes
 from tdalib.evaluation.pairs import pair_values
 
@@ -77,3 +78,10 @@ def test_the_real_cohort(real_data):
     assert cohort.names[0] == "31131" and not cohort.notes and 0.2 < (signals > 0).mean() < 0.7
     values = pair_values(windowed_distances(signals), np.array(cohort.groups) == "obese")
     assert [len(found) for found in values.values()] == [10, 15, 3] and values["between"].min() > 0
+
+
+def test_the_listed_people_come_first_whoever_else_qualifies():
+    listed = listed_people()["group"].to_dict()
+    assert list(listed.values()).count("obese") == 79 and len(listed) == 100
+    found = {number: group for number, group in listed.items() if number != 31131} | {31268: "obese", 40000: "obese"}
+    assert listed_first(found) == listed | {40000: "obese"}

@@ -179,3 +179,23 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_table(toy):
             for process in processes:
                 process.kill()
                 process.wait()
+
+
+def test_a_table_that_is_open_in_a_spreadsheet_does_not_end_the_sweep(toy, monkeypatch, capsys):
+    toy("01_toy")
+    table, replace = Path("results/sweep.csv"), Path.replace
+    table.parent.mkdir()
+    table.write_text("old")
+
+    def as_on_windows(source, target):
+        if target.name == table.name:
+            raise PermissionError(13, "Access is denied")
+        return replace(source, target)
+
+    with monkeypatch.context() as locked:
+        locked.setattr(Path, "replace", as_on_windows)
+        assert main(["01", "--sweep", "count=2"]) == 0
+    assert capsys.readouterr().err.count("goes to sweep-new.csv") == 1
+    kept = Path("results/sweep-new.csv").read_text()
+    assert main(["01", "--sweep", "count=2"]) == 0
+    assert "120" in kept and table.read_text() == kept and not Path("results/sweep-new.csv").exists()

@@ -40,12 +40,19 @@ def find_drivedb(data_dir: str | Path | None = None) -> Path | None:
     return find_dataset("drivedb", data_dir, marker="drive[0-9][0-9]*.*")
 
 
+def _alike(one: Signal, other: Signal) -> bool:
+    """Whether two channels are one recording. Two publications of it may differ in rounding, or in a few samples."""
+    if len(one.values) != len(other.values):
+        return False
+    return bool(np.isclose(one.values, other.values, rtol=0, atol=0.011, equal_nan=True).mean() > 0.9)
+
+
 def _read_drive(name: str, records: dict[str, Path]) -> dict[str, Signal]:
     channels = read_record(records[name])
     if TWINS.get(name) in records:
         twin = read_record(records[TWINS[name]])
         shared = channels.keys() & twin.keys()
-        if not shared or not all(np.array_equal(channels[k].values, twin[k].values, equal_nan=True) for k in shared):
+        if 2 * sum(_alike(channels[name], twin[name]) for name in shared) <= len(shared):
             raise InputError(
                 f"{records[name].name} and {TWINS[name]} should be one recording, but differ. Fetch both again."
             )

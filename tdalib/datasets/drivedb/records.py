@@ -1,6 +1,7 @@
 """One record of DriveDB, from PhysioNet's WFDB files or from a CSV with one row a frame.
 
-A channel with several samples a frame is averaged over the frame, so both forms give the same values.
+A channel with several samples a frame is averaged over the frame, so both forms give the same values. The EMG of
+some records is finer than the CSV copies' three decimals, so it is rounded to those.
 """
 
 import difflib
@@ -36,7 +37,7 @@ def _named(labels: list[str], columns: np.ndarray, fs: float, file: str) -> dict
         if name in channels:
             raise InputError(f"{file} has two channels called {name}. Rename or remove one.")
         if name:
-            channels[name] = Signal(np.array(values, dtype=np.float64), fs)
+            channels[name] = Signal(np.array(values.round(3) if name == "EMG" else values, dtype=np.float64), fs)
     return channels
 
 

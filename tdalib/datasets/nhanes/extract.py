@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from stream_unzip import UnzipError, stream_unzip
 
+from tdalib.datasets.nhanes._listed import listed_first
 from tdalib.datasets.nhanes.xport import SIZES, candidates, choose_people, stream_monitor
 from tdalib.errors import InputError
 
@@ -29,7 +30,7 @@ def write_extract(blocks: Iterator[bytes], folder: Path, sizes: Mapping[str, int
 
     The zip's blocks are read no further than the chunk of rows in which the last person ends.
     """
-    groups = candidates(folder / "BMX_D.xpt", folder / "DEMO_D.xpt")
+    groups = listed_first(candidates(folder / "BMX_D.xpt", folder / "DEMO_D.xpt"))
     cohort = choose_people(stream_monitor(_unzipped(blocks), "PAXRAW_D.zip"), "PAXRAW_D.zip", groups, sizes)
     (folder / "accel").mkdir(exist_ok=True)
     for name, counts in zip(cohort.names, cohort.signals, strict=True):

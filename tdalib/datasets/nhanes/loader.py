@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tdalib.datasets.locate import find_dataset
+from tdalib.datasets.nhanes._listed import listed_first
 from tdalib.datasets.nhanes.xport import WEEK, candidates, read_monitor
 from tdalib.errors import InputError, whole
 from tdalib.files import entries
@@ -50,7 +51,7 @@ def _from_extract(table: Path, accel: Path, sizes: dict[str, int]) -> Cohort:
 
 
 def load_nhanes(folder: str | Path, *, obese: int = 79, normal: int = 21) -> Cohort:
-    """Return the first eligible people with obesity and of normal weight. docs/obesity.md has the rules.
+    """Return people with obesity and of normal weight: the listed hundred first. docs/obesity.md has the rules.
 
     The folder holds the official PAXRAW_D.XPT, BMX_D.XPT and DEMO_D.XPT, or participants.csv and accel/. From the
     latter come as many as it lists, up to the numbers asked for.
@@ -67,4 +68,4 @@ def load_nhanes(folder: str | Path, *, obese: int = 79, normal: int = 21) -> Coh
         )
         raise InputError(f"{folder} has no participants.csv, and lacks {', '.join(missing)}. {advice}")
     monitor, body, demographics = (found[name] for name in _OFFICIAL)
-    return read_monitor(monitor, candidates(body, demographics), sizes)
+    return read_monitor(monitor, listed_first(candidates(body, demographics)), sizes)
