@@ -9,6 +9,7 @@ from tdalib._lazy import lazy_exports
 from tdalib._moved import keep_old_paths
 
 if TYPE_CHECKING:
+    from tdalib.controls.compare import compare_with_controls
     from tdalib.errors import InputError, SignalWarning
     from tdalib.features.live import LiveFeatures
     from tdalib.features.subwindows import subwindow_features

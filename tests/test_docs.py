@@ -1,8 +1,11 @@
 """The manual says what the code does."""
 
+import importlib.util
 import inspect
 import re
+import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -22,6 +25,14 @@ def test_examples_run(page, tmp_path, monkeypatch):
     blocks = re.findall(r"(?s)```python\n(.*?)```", text(page))
     assert blocks
     exec("\n".join(blocks), {})
+
+
+def test_the_recipe_for_catch22_runs_in_ten_lines(monkeypatch):
+    if not importlib.util.find_spec("pycatch22"):  # it is under the GPL, and no dependency
+        monkeypatch.setitem(sys.modules, "pycatch22", SimpleNamespace(catch22_all=lambda x: {"values": list(x[:22])}))
+    (recipe,), names = re.findall(r"(?s)```python\n(.*?)```", text("docs/controls.md")), {}
+    exec(recipe, names)
+    assert len(recipe.splitlines()) <= 10 and names["result"].table.index[-1] == "catch22"
 
 
 @pytest.mark.parametrize("name", tdalib.__all__)

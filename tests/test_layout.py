@@ -25,7 +25,7 @@ TIERS = [
     {"errors", "files", "paths", "_source", "_lazy", "_moved", "_time_index"},
     {"topology", "signals"},
     {"features", "evaluation", "io"},
-    {"datasets"},
+    {"datasets", "controls"},
     {"studies", "report"},
     {"plots", "notebook", "benchmarks"},
     {"runner"},

@@ -89,8 +89,28 @@ def _predict_folds(
     return pd.DataFrame({name: pd.Categorical.from_codes(both[name], classes) for name in both}, labels.index[tested])
 
 
+def _leaving_out(groups: Rows, kept: NDArray[np.bool_] | bool = True) -> list[Fold]:
+    """The one way to leave people out: a fold for each group, which trains on the `kept` rows of the other groups."""
+    return [(np.flatnonzero(kept & (groups != one)), np.flatnonzero(groups == one)) for one in np.unique(groups)]
+
+
+def _dealt(kinds: NDArray[np.float64], most: int, seed: int) -> Rows:
+    """Deal people into at most so many groups like cards, so that each group gets its share of each kind of person.
+
+    `kinds` has a row for each person, such as their mean label. People of one kind come in random order.
+    """
+    order = np.lexsort([np.random.default_rng(seed).permutation(len(kinds)), *kinds.T])
+    return np.argsort(order) % most
+
+
 def _subjects(labels: pd.Series, least: int) -> tuple[Rows, pd.Index]:
-    codes, names = pd.factorize(labels.index.get_level_values("subject"))
+    index = labels.index
+    if isinstance(index, pd.MultiIndex):  # it has the people as numbers already
+        level = index.names.index("subject")
+        codes, used = pd.factorize(index.codes[level])
+        names = index.levels[level].take(used).rename(None)
+    else:
+        codes, names = pd.factorize(index.get_level_values("subject"))
     if len(names) < least:
         raise InputError(f"This evaluation needs at least {least} people, and has {len(names)}. Add more.")
     return codes, names
@@ -99,7 +119,11 @@ def _subjects(labels: pd.Series, least: int) -> tuple[Rows, pd.Index]:
 def thinned(labels: pd.Series, every: int) -> NDArray[np.bool_]:
     """Return a mask of every k-th row of each person's each class, so that no class is lost."""
     subjects, _ = _subjects(labels, least=1)
-    return (labels.groupby([subjects, labels.to_numpy()]).cumcount() % whole(every, "train_every") == 0).to_numpy()
+    kinds = subjects + len(labels) * pd.factorize(labels)[0]
+    order = np.argsort(kinds, kind="stable")
+    place = np.empty(len(labels), np.intp)
+    place[order] = np.arange(len(labels)) - np.searchsorted(kinds[order], kinds[order])
+    return place % whole(every, "train_every") == 0
 
 
 def leave_one_subject_out(
@@ -117,9 +141,9 @@ def leave_one_subject_out(
     subjects, names = _subjects(labels, least=2)
     if only is not None and (not len(only) or not pd.Index(only).isin(names).all()):
         raise InputError(f"only must name one or more of the people in labels, such as {names[0]!r}, not {only!r}.")
-    kept, tested = thinned(labels, train_every), range(len(names)) if only is None else names.get_indexer(only)
-    folds = ((np.flatnonzero(kept & (subjects != one)), np.flatnonzero(subjects == one)) for one in tested)
-    return _predict_folds(features, labels, model, folds)
+    folds = _leaving_out(subjects, thinned(labels, train_every))
+    tested = folds if only is None else [folds[one] for one in names.get_indexer(only)]
+    return _predict_folds(features, labels, model, tested)
 
 
 def within_subject(features: pd.DataFrame, labels: pd.Series, model: BaseEstimator) -> pd.DataFrame:

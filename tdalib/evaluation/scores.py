@@ -43,14 +43,19 @@ def interval(values: ArrayLike, *, within: tuple[float, float] = (0, 100)) -> tu
     return max(within[0], float(sample.mean() - margin)), min(within[1], float(sample.mean() + margin))
 
 
+def _as_text(value: float, low: float, high: float, *, digits: int, signed: bool = False) -> str:
+    """The one way to print a number with its interval. A difference is `signed`."""
+    form = f"{'+' if signed else ''}.{digits}f"
+    return f"{value:{form}} ({low:{form}} to {high:{form}})"
+
+
 def with_interval(values: ArrayLike, *, within: tuple[float, float] = (0, 100), digits: int = 1) -> str:
     """Return the mean and its 95% interval as text.
 
     >>> with_interval([70, 75, 80])
     '75.0 (62.6 to 87.4)'
     """
-    low, high = interval(values, within=within)
-    return f"{as_series(values).mean():.{digits}f} ({low:.{digits}f} to {high:.{digits}f})"
+    return _as_text(as_series(values).mean(), *interval(values, within=within), digits=digits)
 
 
 def paired_test(first: pd.Series, second: pd.Series) -> pd.Series:

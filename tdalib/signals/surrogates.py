@@ -64,3 +64,23 @@ def with_matching_ends(x: ArrayLike, *, span: int, least: int = 0) -> Floats:
         if misfits[end - first] < best[0]:
             best = (misfits[end - first], start, end)
     return values[best[1] : best[2]]
+
+
+def _with_spectrum_and_values(series: Floats, rng: np.random.Generator, *, rounds: int = 30) -> Floats:
+    """Return copies with exactly the values and nearly the spectrum, for shape (items, channels, samples).
+
+    The two are imposed in turn (Schreiber and Schmitz 1996). An item's channels turn by a common phase, which keeps
+    their correlations too.
+    """
+    moved, values = series - series[..., :1], np.sort(series)
+    moved -= moved.mean(axis=2, keepdims=True)
+    sd = moved.std(axis=2, keepdims=True)
+    scaled = moved / np.where(sd > 0, sd, 1)
+    spectra, rising = np.fft.rfft(scaled), np.sort(scaled)
+    copy, order = rng.normal(size=series.shape), np.argsort(series)
+    for _ in range(rounds):
+        turns = np.angle((spectra.conj() * np.fft.rfft(copy)).sum(axis=1, keepdims=True))
+        order = np.argsort(np.fft.irfft(spectra * np.exp(1j * turns), series.shape[2]))
+        np.put_along_axis(copy, order, rising, axis=2)
+    np.put_along_axis(copy, order, values, axis=2)
+    return copy
