@@ -1,12 +1,15 @@
 """What a paper claims, beside what a run found, with a verdict that is computed and never typed."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from tdalib.errors import InputError
 
-COLUMNS = ("id", "notebook", "source", "published", "reproduced", "data", "verdict", "note")
+_FIRST_COLUMNS = ("id", "notebook", "source", "published", "reproduced", "data", "verdict", "note")
+_LATER_COLUMNS = ("low", "high", "rival", "rival_name")  # older notebooks and sweeps lack these
+COLUMNS = (*_FIRST_COLUMNS, *_LATER_COLUMNS)
 VERDICTS = ("reproduced", "reproduced with a change", "not reproduced", "not testable", "new")
 MEDIA_TYPE = "application/vnd.tdalib.claims+json"  # how an executed notebook carries its claims
 
@@ -34,7 +37,7 @@ class Claims:
         self, id: str, source: str, published: float | None, ours: float | None, verdict: str, *notes: str
     ) -> None:
         values = (id, self.notebook, source, _number(published), _number(ours), self.data, verdict)
-        row = dict(zip(COLUMNS, (*values, "; ".join(filter(None, notes))), strict=True))
+        row = dict.fromkeys(COLUMNS) | dict(zip(_FIRST_COLUMNS, (*values, "; ".join(filter(None, notes))), strict=True))
         self.rows = [old for old in self.rows if old["id"] != id] + [row]  # running a cell again replaces its claims
 
     def check(
@@ -71,10 +74,21 @@ class Claims:
         or_above: bool = False,
         change: str = "",
         note: str = "",
+        guess: float | None = None,
     ) -> None:
-        """Record a published number beside ours. It holds within the tolerance, or with or_above anywhere higher."""
-        gap = reproduced - published
-        holds = gap >= -tolerance and (or_above or gap <= tolerance)
+        """Record a published number beside ours. It holds within the tolerance, or with or_above anywhere higher.
+
+        `guess` is the score of a constant guess. Where that would hold too, holding shows nothing, and is not testable.
+        """
+
+        def is_close(value: float) -> bool:
+            return value - published >= -tolerance and (or_above or value - published <= tolerance)
+
+        gap, holds = reproduced - published, is_close(reproduced)
+        if holds and guess is not None and is_close(guess) and not self.untestable:
+            why = f"a constant guess gets {guess:.1f}, and would pass too"
+            self._add(id, source, published, reproduced, "not testable", why, note)
+            return
         if holds and gap > tolerance:
             note = "; ".join(filter(None, [f"higher than published by more than {tolerance:g}", note]))
         self.check(id, source, holds=holds, published=published, reproduced=reproduced, change=change, note=note)
@@ -91,6 +105,19 @@ class Claims:
             self._add(id, source, None, reproduced, "not testable", self.untestable, note)
         else:
             self._add(id, source, None, reproduced, "new", self.change, note)
+
+    def qualify(
+        self, id: str, *, interval: Sequence[float] | None = None, rival: tuple[str, float] | None = None
+    ) -> None:
+        """Give a recorded claim the two ends of its 95% interval, and its rival's name and score. Sweeps draw them."""
+        row = self[id]
+        if interval is not None:
+            low, high = interval
+            if low > high:
+                raise InputError(f"The interval of the claim {id} runs backward, from {low:g} to {high:g}.")
+            row["low"], row["high"] = _number(low), _number(high)
+        if rival is not None:
+            row["rival_name"], row["rival"] = str(rival[0]), _number(rival[1])
 
     def _latest(self) -> list[dict[str, Any]]:
         """Return the rows that were recorded since the last call."""

@@ -10,6 +10,7 @@ from tdalib.paths import NOTEBOOKS
 HEADLINES = {
     "synthetic.heart_rate": "Simulated ECG, 70 against 75 beats a minute (%)",
     "obesity.pair_test_false_positives": "Obesity: false alarms of the paper's test, meant to be 0.05",
+    "obesity.auc": "Obesity: placing one person (AUC)",
     "wheeze.auc.as_written": "Wheeze, the paper's method (AUC)",
     "wheeze.auc": "Wheeze, our loops (AUC)",
     "wheeze.events.f1": "Wheezes found in whole recordings, learned detector (F1)",
@@ -21,6 +22,7 @@ HEADLINES = {
     "drivedb.resp.binary": "Driving from breathing, two classes (%)",
     "beyond.wesad.ternary": "Wristband, three classes, with more features and calibrated (%)",
     "beyond.external.auc": "Wristband, an interview in a second study (AUC)",
+    "controls.wesad.gain": "Wristband, what topology adds to ordinary numbers (AUC)",
 }
 
 

@@ -34,12 +34,12 @@ _STUDIES = {
     "05": (
         "Stress or not, from a wristband",
         "[published wesad.wrist.binary] right",
-        "[wesad.wrist.binary] right; a clock gets [wesad.wrist.binary.clock]",
+        "[wesad.wrist.binary] right; the same recipe without topology gets [wesad.wrist.binary.matched]",
     ),
     "06": (
         "Driving or resting, from breathing",
         "[published drivedb.resp.binary] right",
-        "[drivedb.resp.binary] right; a clock gets [drivedb.resp.binary.clock]",
+        "[drivedb.resp.binary] right; the same recipe without topology gets [drivedb.resp.binary.matched]",
     ),
     "07": (
         "The wristband's model, in a second study",

@@ -19,7 +19,7 @@ from PIL import Image, ImageDraw, ImageFont, ImageOps
 
 from tdalib import __version__
 from tdalib.errors import InputError, positive
-from tdalib.evaluation.claims import COLUMNS, MEDIA_TYPE, Claims
+from tdalib.evaluation.claims import _FIRST_COLUMNS, MEDIA_TYPE, Claims
 
 _DPI = 110
 _ANIMATION_DPI, _ANIMATION_COLOURS = 90, 64  # a notebook holds every frame
@@ -167,7 +167,7 @@ class Page:
         """
         unshown = claims._latest()
         rows = unshown if latest else claims.rows
-        table = pd.DataFrame(rows, columns=list(COLUMNS)).drop(columns=["notebook", "data"])
+        table = pd.DataFrame(rows, columns=list(_FIRST_COLUMNS)).drop(columns=["notebook", "data"])
         for column in ("published", "reproduced"):
             table[column] = [None if pd.isna(value) else f"{value:.4g}" for value in table[column]]
         markup, text = self._render(table, f"Claims. Data: {claims.data}.", 0, False)

@@ -1,41 +1,53 @@
-"""Compile the kernels by using each once, on two cores, so that no later call waits. run_all.py does so on installing."""
+"""Compile the kernels by using each once, on two cores, so that no later call waits. run_all.py calls this."""
 
 import os
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 
-import tdalib
-from tdalib import topology
+from tdalib import (
+    compare_with_controls,
+    delay_embedding,
+    landmarks,
+    loop_origins,
+    rips,
+    sublevel,
+    subwindow_features,
+    windowed_distances,
+)
+from tdalib.topology import METRICS, lazy_witness, longest_loops, summarise, wasserstein
 from tdalib.topology._compiler_notice import FLAG_VARIABLE
 
 _WAVE = np.sin(np.arange(400) / 3) + np.cos(np.arange(400))
 
 
 def _persistence() -> None:
-    cloud = tdalib.delay_embedding(_WAVE[:40], dim=2, delay=3)
-    tdalib.subwindow_features(_WAVE, fs=4)
-    tdalib.sublevel(_WAVE)
-    len(tdalib.loop_origins(cloud).cycles)
-    topology.summarise(tdalib.rips(cloud)[1])
-    tdalib.rips(cloud, thresh=1)
-    topology.lazy_witness(cloud, tdalib.landmarks(cloud, 10))
-    topology.longest_loops(_WAVE[None], np.arange(20), dim=4, delay=1)
+    cloud = delay_embedding(_WAVE[:40], dim=2, delay=3)
+    subwindow_features(_WAVE, fs=4)
+    sublevel(_WAVE)
+    len(loop_origins(cloud).cycles)
+    summarise(rips(cloud)[1])
+    rips(cloud, thresh=1)
+    lazy_witness(cloud, landmarks(cloud, 10))
+    longest_loops(_WAVE[None], np.arange(20), dim=4, delay=1)
+    compare_with_controls(_WAVE.reshape(8, -1), [0, 1] * 4, people=range(8), fs=1, progress=False)
 
 
 def _distances_and_trees() -> None:
     import pandas as pd
 
     from tdalib.evaluation import Forest, classifier, leave_one_subject_out
+    from tdalib.studies.stress import to_whole_recording
 
     signals = _WAVE.reshape(4, -1)
-    for metric in topology.METRICS:
-        tdalib.windowed_distances(signals, window=20, metric=metric)
-    topology.wasserstein([[0, 1]], [[0, 2]], q=2)
+    for metric in METRICS:
+        windowed_distances(signals, window=20, metric=metric)
+    wasserstein([[0, 1]], [[0, 2]], q=2)
     table = pd.DataFrame(_WAVE.reshape(100, -1), pd.Index(np.arange(100) % 2, name="subject"))
     labels = table[0] > 0
     for name in ("RF", "GB"):
         leave_one_subject_out(table, labels, classifier(name, trees=2))
+    to_whole_recording(table, "ranks", recording=table)
     Forest(trees=2).votes([table], labels)
 
 

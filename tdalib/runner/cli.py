@@ -46,12 +46,13 @@ def parser(prog: str) -> argparse.ArgumentParser:
         metavar="SECONDS",
         help="stop a notebook after this long (in a sweep, default: 1800, or 14400 with --full)",
     )
+    add("--plot", action="append", metavar="CLAIM", help="a claim for a sweep's plot, in place of the headlines")
     add("--scheduler", metavar="ADDRESS", help="run a sweep on this Dask cluster")
     instead = made.add_mutually_exclusive_group().add_argument
     instead(
         "--reproduce",
         action="store_true",
-        help="fetch the real recordings, run notebooks 01 to 07 in full, and compare with the committed results",
+        help="fetch the real recordings, run notebooks 01 to 07 and 10 in full, and compare with the committed results",
     )
     instead("--channels", type=Path, metavar="FILE", help="list a recording's channels, with their rates and lengths")
     instead("--lab", action="store_true", help="open JupyterLab in this environment")
@@ -87,6 +88,8 @@ def main(arguments: Sequence[str] | None = None, *, prog: str = "tdalib") -> int
         commands.error(f"unrecognized arguments: {' '.join(passed_on)}")
     if options.scheduler and not options.sweep:
         commands.error("--scheduler runs a sweep, so it needs --sweep")
+    if options.plot and not options.sweep:
+        commands.error("--plot chooses what a sweep draws, so it needs --sweep")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a console that is not UTF-8 must not end a run

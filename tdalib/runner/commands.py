@@ -148,7 +148,7 @@ def run_planned(planned: Mapping[Path, dict[str, Any]], options: Namespace) -> l
     done: dict[str, Outcome] = {}
     with contextlib.closing(Progress(len(jobs))) as progress:
         for batch, width in ((together, at_once), (alone, 1)):
-            running = run_jobs(batch, at_once=width, cache=out / ".cache", on_progress=progress.update)
+            running = run_jobs(batch, at_once=width, cache=out / ".cache", on_progress=progress.update, borrow=True)
             with contextlib.closing(running):
                 for outcome in running:
                     done[outcome.job.name] = outcome
@@ -198,7 +198,11 @@ def sweep(options: Namespace) -> int:
     planned, timeout_s = plan(options, words, asked.fixed), options.timeout or (14400 if options.full else 1800)
     if not options.scheduler:  # a cluster may have files that this machine lacks
         own_study.check_manifests(planned)
-    how: dict[str, Any] = {"out": out, "timeout_s": timeout_s, "main_path": _takes_main_path(options) or asked.main_path}
+    how: dict[str, Any] = {
+        "out": out,
+        "timeout_s": timeout_s,
+        "main_path": _takes_main_path(options) or asked.main_path,
+    }
     points = [
         point
         for source, fixed in planned.items()
@@ -212,7 +216,7 @@ def sweep(options: Namespace) -> int:
             return cluster.run_on_cluster(jobs, options.scheduler)
         return run_jobs(jobs, at_once=at_once, cache=out / ".cache", on_progress=on_progress)
 
-    outcomes = sweeps.run_sweep(points, out=out, engine=engine)
+    outcomes = sweeps.run_sweep(points, out=out, engine=engine, plot=getattr(options, "plot", None) or asked.plot)
     print(f"\nThe table is {options.out / 'sweep.csv'}, its plot sweep.png, and index.html leads to each notebook.")
     return report_failures(outcomes, options)
 

@@ -104,7 +104,12 @@ def run_job(
             with contextlib.suppress(OSError):
                 lifeline.close()
 
-        request = {"source": str(job.source), "target": str(job.target), "values": job.values, "main_path": job.main_path}
+        request = {
+            "source": str(job.source),
+            "target": str(job.target),
+            "values": job.values,
+            "main_path": job.main_path,
+        }
         lifeline.write(json.dumps(request).encode() + b"\n")
         lifeline.flush()
         threading.Thread(target=watch, daemon=True).start()
@@ -122,12 +127,15 @@ def run_job(
 
 
 def run_jobs(
-    jobs: Sequence[Job], *, at_once: int, cache: Path, on_progress: OnProgress | None = None
+    jobs: Sequence[Job], *, at_once: int, cache: Path, on_progress: OnProgress | None = None, borrow: bool = False
 ) -> Generator[Outcome, None, None]:
-    """Yield each job's outcome as it ends. Leaving the loop early stops the rest, and no kernel outlives it."""
+    """Yield each job's outcome as it ends. Leaving the loop early stops the rest, and no kernel outlives it.
+
+    With `borrow`, a job may use another's cores too, so that they do not idle when jobs of unequal length end.
+    """
     at_once = max(1, min(at_once, len(jobs), core_count()))
     cores, stop, pool = max(1, core_count() // at_once), threading.Event(), ThreadPoolExecutor(at_once)
-    spare = min(cores, core_count() - cores)  # or cores would idle once the last notebook but one has ended
+    spare = min(cores, core_count() - cores) if borrow else 0
     try:
         running = {
             pool.submit(run_job, job, cores=cores, cache=cache, stop=stop, on_progress=on_progress, spare=spare)

@@ -27,6 +27,7 @@ class Grid:
     fixed: dict[str, Any] = field(default_factory=dict)
     notebook: str | None = None
     main_path: bool = False
+    plot: list[str] = field(default_factory=list)
 
 
 def _too_many(count: int) -> None:
@@ -68,10 +69,12 @@ def _add_file(grid: Grid, path: Path) -> None:
     if not {"notebook", "set", "sweep"} & set(content):  # just the axes
         content = {"main_path": content.pop("main_path", grid.main_path), "sweep": content}
     for key, section in content.items():
-        if one_of(key, f"A section of {path.name}", ["notebook", "main_path", "set", "sweep"]) == "notebook":
+        if one_of(key, f"A section of {path.name}", ["notebook", "main_path", "plot", "set", "sweep"]) == "notebook":
             grid.notebook = str(section)
         elif key == "main_path":
             grid.main_path = Parameter(f"{path.name}: main_path", "bool").convert(section)
+        elif key == "plot":
+            grid.plot = list(map(str, section if isinstance(section, list) else [section]))
         elif not isinstance(section, dict):
             raise InputError(f'{path.name}: "{key}:" must be followed by indented lines of "name: value".')
         elif key == "set":

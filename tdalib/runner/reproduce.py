@@ -36,7 +36,7 @@ def _chosen(options: Namespace) -> dict[Path, notebooks.Notebook]:
     committed = {}
     for path in chosen:
         if path.resolve() not in [one.resolve() for one in available]:
-            raise InputError(f"--reproduce takes tdalib's own notebooks 01 to 07, and not {path.name}. Use --full.")
+            raise InputError(f"--reproduce takes tdalib's own notebooks 01 to 07 and 10, not {path.name}. Use --full.")
         committed[path] = notebooks.read(path)
         claims = claims_in(committed[path])
         if not claims or "stand-in" in claims[0]["data"] or "Classroom size. Data:" in _printed(committed[path]):

@@ -53,7 +53,7 @@ def _write_notebook(site: Site, shown: Shown, relink: Relink, notice: str = "") 
 
 def _write_front(site: Site, committed: Mapping[str, Shown], run: Mapping[str, Shown]) -> None:
     claims = [claim for shown in (run or committed).values() for claim in shown.claims]
-    write_table(site.folder / "claims.csv", COLUMNS, [[claim[column] for column in COLUMNS] for claim in claims])
+    write_table(site.folder / "claims.csv", COLUMNS, [[claim.get(column) for column in COLUMNS] for claim in claims])
     site.write("claims.html", "tdalib: the ledger", body := ledger(committed, run), sections(body))
     site.write("index.html", "tdalib", gallery(committed, run))
 

@@ -1,6 +1,8 @@
 """Running a grid of parameters: one notebook a point, one tidy table, and going on where an earlier run stopped."""
 
 import contextlib
+import difflib
+import fnmatch
 import functools
 import json
 import re
@@ -13,7 +15,7 @@ from typing import Any
 from urllib.parse import quote
 
 from tdalib import paths
-from tdalib.evaluation.claims import COLUMNS
+from tdalib.evaluation.claims import _FIRST_COLUMNS, _LATER_COLUMNS
 from tdalib.files import write_atomically
 from tdalib.runner import fingerprint, notebooks
 from tdalib.runner._tables import remove_stale, write_table
@@ -21,7 +23,7 @@ from tdalib.runner.console import Progress, clock
 from tdalib.runner.execution import Job, OnProgress, Outcome
 
 Engine = Callable[[Sequence[Job], OnProgress], Generator[Outcome, None, None]]
-_OWN_COLUMNS = (*COLUMNS, "error", "file")
+_OWN_COLUMNS = (*_FIRST_COLUMNS, "error", "file", *_LATER_COLUMNS)
 
 
 @dataclass(frozen=True)
@@ -80,22 +82,27 @@ def _rows(points: Sequence[Point], outcomes: Mapping[Path, Outcome]) -> list[lis
         if outcome := outcomes.get(point.job.target):
             values = [json.dumps(value) if isinstance(value, list) else value for value in point.swept.values()]
             claims = ([] if outcome.error else outcome.claims) or [{"notebook": point.job.source.stem}]
-            file = f"sweep/{point.job.target.name}"
-            rows += [[*values, *map(claim.get, COLUMNS), outcome.error, file] for claim in claims]
+            own = {"error": outcome.error, "file": f"sweep/{point.job.target.name}"}
+            rows += [[*values, *map((claim | own).get, _OWN_COLUMNS)] for claim in claims]
     return rows
 
 
-def _write_report(out: Path, points: Sequence[Point], outcomes: Mapping[Path, Outcome], header: Sequence[str]) -> None:
+def _write_report(
+    out: Path, points: Sequence[Point], outcomes: Mapping[Path, Outcome], header: Sequence[str], plot: Sequence[str]
+) -> None:
     import pandas as pd
 
     from tdalib.plots.sweep import sweep_png
     from tdalib.runner.render import render
     from tdalib.runner.site import page
 
-    swept = header[: -len(_OWN_COLUMNS)]
-    write_atomically(
-        out / "sweep.png", sweep_png(pd.DataFrame(_rows(points, outcomes), columns=header, dtype=object), swept)
-    )
+    table = pd.DataFrame(_rows(points, outcomes), columns=header, dtype=object)
+    write_atomically(out / "sweep.png", sweep_png(table, header[: -len(_OWN_COLUMNS)], plot))
+    ids = list(table["id"].dropna().unique())
+    for pattern in plot:
+        if ids and not any(fnmatch.fnmatchcase(id, pattern) for id in ids):
+            nearest = ", ".join(difflib.get_close_matches(pattern, ids, cutoff=0))
+            print(f"No claim to plot is named {pattern}. The nearest are {nearest}, and sweep.csv has them all.")
     items = []
     for point in points:
         name, target, error = escape(point.job.name), point.job.target, outcomes[point.job.target].error
@@ -111,8 +118,11 @@ def _write_report(out: Path, points: Sequence[Point], outcomes: Mapping[Path, Ou
     write_atomically(out / "index.html", page("tdalib: a sweep", body))
 
 
-def run_sweep(points: Sequence[Point], *, out: Path, engine: Engine) -> list[Outcome]:
-    """Run the points that have not finished before. sweep.csv is brought up to date after each."""
+def run_sweep(points: Sequence[Point], *, out: Path, engine: Engine, plot: Sequence[str] = ()) -> list[Outcome]:
+    """Run the points that have not finished before. sweep.csv is brought up to date after each.
+
+    `plot` names the claims for sweep.png, in place of the headlines.
+    """
     header = [*(f"parameter_{name}" if name in _OWN_COLUMNS else name for name in points[0].swept), *_OWN_COLUMNS]
     outcomes = {point.job.target: outcome for point in points if (outcome := _finished(point))}
     waiting = {point.job.target: point for point in points if point.job.target not in outcomes}
@@ -133,5 +143,5 @@ def run_sweep(points: Sequence[Point], *, out: Path, engine: Engine) -> list[Out
                 write_table(out / "sweep.csv", header, _rows(points, outcomes))
                 left_s = (time.monotonic() - began) * (len(waiting) - count) / count
                 progress.finish(outcome, f" ({len(outcomes)} of {len(points)}, about {clock(left_s)} left)")
-    _write_report(out, points, outcomes, header)
+    _write_report(out, points, outcomes, header, plot)
     return [outcomes[point.job.target] for point in points]

@@ -34,3 +34,20 @@ def test_a_stand_in_finds_nothing_new():
 def test_a_missing_result_gets_no_verdict():
     with pytest.raises(InputError, match="no result"):
         Claims("n", "d").compare("a", "s", published=1, reproduced=float("nan"), tolerance=1)
+
+
+def test_a_claim_that_a_constant_guess_would_pass_is_not_reproduced_by_passing():
+    claims = Claims("05", "real recordings")
+    for id, ours, guess in [("easy", 70, 70.2), ("missed", 60, 70.2), ("earned", 70, 60)]:
+        claims.compare(id, "", published=70, reproduced=ours, tolerance=2.5, or_above=True, guess=guess)
+    assert [row["verdict"] for row in claims.rows] == ["not testable", "not reproduced", "reproduced"]
+    assert "constant guess gets 70.2" in claims["easy"]["note"]
+
+
+def test_a_claim_has_its_interval_and_its_rival_as_numbers_in_the_last_columns():
+    claims = Claims("05", "real recordings")
+    claims.new("ours", "Accuracy, %", reproduced=80)
+    claims.qualify("ours", interval=(70, 90), rival=("a clock", 75))
+    assert list(claims["ours"].items())[-4:] == [("low", 70), ("high", 90), ("rival", 75), ("rival_name", "a clock")]
+    with pytest.raises(InputError, match="runs backward"):
+        claims.qualify("ours", interval=(90, 70))
