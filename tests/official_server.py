@@ -84,7 +84,11 @@ class Handler(BaseHTTPRequestHandler):
         if not folder.exists():
             _commit(folder, {path[41:]: file for path, file in files.items()})
         request = self.posted.replace(next(iter(files))[:40].encode(), _git(folder, "rev-parse", "main").strip())
-        return 200, {}, _git(folder, "-c", "uploadpack.allowFilter", "upload-pack", "--stateless-rpc", ".", input=request)
+        return (
+            200,
+            {},
+            _git(folder, "-c", "uploadpack.allowFilter", "upload-pack", "--stateless-rpc", ".", input=request),
+        )
 
     def do_HEAD(self):
         status, headers, self.body = self.answer()
@@ -136,8 +140,8 @@ def serving(tls=None):
     """Run a server whose `files` maps paths to bytes, a Path, a status, a whole answer, or a function that gives one.
 
     `sent` lists the path and length of each answer. `cut` breaks off each after so many bytes, `ranges` can be turned
-    off, and `gzip` on. `tls` is an SSLContext. Of every `drop_every` requests one is dropped, in turn before its answer and
-    halfway through. For `limited_s` from the first request the answer is 429, with Retry-After if `says_how_long`.
+    off, and `gzip` on. `tls` is an SSLContext. Of every `drop_every` requests one is dropped, in turn before its answer
+    and halfway through. For `limited_s` from the first request the answer is 429, with Retry-After if `says_how_long`.
     """
     with (
         mock.patch.dict(os.environ, no_proxy="127.0.0.1"),
@@ -275,7 +279,9 @@ def _nhanes(folder):
         weeks[number] = week
     table = pd.DataFrame(sorted(rows), columns=["SEQN", "BMXBMI", "RIDAGEYR"]).assign(RIDEXPRG=np.nan)
     official = nhanes_files(table, pd.concat(weeks[n].assign(SEQN=n)[["SEQN", *good]] for n in sorted(weeks)))
-    copy = {f"data/original/accel/{path.stem}": gzip.decompress(path.read_bytes()) for path in folder.glob("accel/*.gz")}
+    copy = {
+        f"data/original/accel/{path.stem}": gzip.decompress(path.read_bytes()) for path in folder.glob("accel/*.gz")
+    }
     return official | _github("nojamp/AHDS_formative", "ab67a63b3377564480da9b4ddb6a3f36fee45897", copy)
 
 

@@ -1,18 +1,21 @@
 """The notebooks as committed, and (with -m notebooks) as they run."""
 
+import base64
 import re
 
 import nbformat
 import pytest
 
+from tdalib.datasets.used import USED_BY
 from tdalib.evaluation.committed import HEADLINES, claims_in, headlines
 from tdalib.evaluation.overview import overview
 from tdalib.paths import CHECKOUT, NOTEBOOKS
 from tdalib.runner import notebooks
 from tdalib.runner.cli import main
+from tdalib.runner.cover import answer, cover
 
 ALL = notebooks.select(NOTEBOOKS, [])
-STUDIES = [path for path in ALL if "01" <= path.name[:2] <= "07"]
+STUDIES = [path for path in ALL if path.name[:2] in USED_BY]
 
 
 def answers(path):
@@ -49,6 +52,12 @@ def test_the_readmes_table_and_the_first_notebook_show_the_committed_claims():
     assert [line for line in readme if re.match(r"\| \[\d\d\]", line)] == expected
     shown = ALL[0].read_text(encoding="utf-8")
     assert all(f"<td>{row['Ours']}</td>" in shown for row in rows)
+
+
+def test_the_readme_shows_the_last_notebooks_answer_and_figure():
+    notebook = notebooks.read(ALL[-1])
+    assert answer(notebook) in " ".join((CHECKOUT / "README.md").read_text(encoding="utf-8").replace("*", "").split())
+    assert (CHECKOUT / "docs" / "controls.png").read_bytes() == base64.b64decode(cover(notebook)[0])
 
 
 @pytest.mark.notebooks

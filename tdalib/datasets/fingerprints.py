@@ -6,7 +6,7 @@ weights. Two such sums agree if they differ by less than 1e-12 of the sum of the
 rounding does, and less than one step of a sensor in one sample.
 
 Each channel also has a sketch: four sums with random signs, each over the root of the count. Two sketches lie about as
-far apart as the samples do, in root mean square, mostly within a factor of two. That says by how much a channel differs.
+far apart as the samples do, in root mean square, mostly within a factor of two. That tells how much a channel differs.
 A channel that the committed run had in rounded form is held to its sketch alone.
 
 To store the fingerprints of a data folder as the committed ones: python -m tdalib.datasets.fingerprints DIR

@@ -26,6 +26,7 @@ USED_BY: dict[str, tuple[str, ...]] = {
     "05": ("wesad",),
     "06": ("drivedb",),
     "07": ("wesad", "drivedb", "stresspredict"),
+    "10": ("nhanes", "sprsound", "gaitndd", "wesad", "drivedb"),
 }
 
 Loaded = Iterator[tuple[str, str, ArrayLike]]  # whose it is, its label, and its numbers; a person's come together

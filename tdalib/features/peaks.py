@@ -28,6 +28,12 @@ def peak_positions(x: ArrayLike, *, fs: float, kind: str) -> NDArray[np.intp]:
     return peaks[found["prominences"] >= np.quantile(found["prominences"], 0.75) / 3] if len(peaks) else peaks
 
 
+def _medians(rows: NDArray[np.float64]) -> NDArray[np.float64]:
+    """NumPy sorts with vector instructions, several times faster than it finds a median."""
+    ordered, n = np.sort(rows), rows.shape[1]
+    return (ordered[:, (n - 1) // 2] + ordered[:, n // 2]) / 2
+
+
 def peak_features(x: ArrayLike, *, fs: float, kind: str, window_s: float = 60, shift_s: float = 2) -> pd.DataFrame:
     """Return each window's "rate" and its "deviation" from peak to peak, both a minute, and its peaks' "height".
 
@@ -35,16 +41,20 @@ def peak_features(x: ArrayLike, *, fs: float, kind: str, window_s: float = 60, s
     """
     fs, window_s, shift_s = positive(fs, "fs"), positive(window_s, "window_s"), positive(shift_s, "shift_s")
     values = as_series(x, fs=fs)
-    peaks, rows = peak_positions(values, fs=fs, kind=kind), []
-    for start in window_starts(len(values), fs=fs, window_s=window_s, shift_s=shift_s):
-        end = start + samples(window_s, fs)
-        inside = peaks[(start <= peaks) & (peaks < end)]
-        if len(inside) < 3:
-            rows.append((0.0, 0.0, 0.0))
-            continue
-        intervals = np.diff(inside) / fs
-        height = np.median(values[inside]) - np.median(values[start:end])
-        rows.append((60 / intervals.mean(), (60 / intervals).std(ddof=1), height))
+    peaks, length = peak_positions(values, fs=fs, kind=kind), samples(window_s, fs)
+    starts = window_starts(len(values), fs=fs, window_s=window_s, shift_s=shift_s)
+    first, rows = np.searchsorted(peaks, starts), np.zeros((len(starts), 3))
+    counts = np.searchsorted(peaks, starts + length) - first
+    for count in np.unique(counts[counts >= 3]):  # windows with equally many peaks make one array
+        alike = np.flatnonzero(counts == count)
+        for some in np.array_split(alike, min(len(alike), 1 + len(alike) * length // 2**18)):  # bounds the memory
+            inside = peaks[first[some, None] + np.arange(count)]
+            intervals, windows = (
+                np.diff(inside) / fs,
+                np.lib.stride_tricks.sliding_window_view(values, length)[starts[some]],
+            )
+            rows[some, 0], rows[some, 1] = 60 / intervals.mean(axis=1), (60 / intervals).std(axis=1, ddof=1)
+            rows[some, 2] = _medians(values[inside]) - _medians(windows)
     index = pd.Index(np.arange(len(rows)) * shift_s, name="start_s")
     return pd.DataFrame(rows, index=index, columns=["rate", "deviation", "height"])
 

@@ -14,7 +14,12 @@ from matplotlib.figure import Figure
 from tdalib.plots import style
 from tdalib.plots.scores import plot_by_person, plot_by_window, plot_confusion, plot_heatmap, plot_intervals
 
-_METHODS = {"topology": style.OURS, "plain statistics": style.PLAIN, "spectrum": style.GREEN}
+_METHODS = {
+    "topology": style.OURS,
+    "matched statistics": style.RED,
+    "plain statistics": style.PLAIN,
+    "spectrum": style.GREEN,
+}
 _RULES = {"clock": (style.PURPLE, "-"), "commonest class": (style.CHANCE, "--")}
 
 
@@ -28,7 +33,9 @@ def _panels(tasks: Mapping[str, str], height: float, title: str) -> tuple[Figure
 
 def _legend_below(figure: Figure) -> Figure:
     handles, names = figure.axes[0].get_legend_handles_labels()
-    figure.legend(handles, names, loc="outside lower center", ncols=len(names))
+    figure.legend(
+        handles, names, loc="outside lower center", ncols=len(names) if len(names) < 7 else -(-len(names) // 2)
+    )
     return figure
 
 
@@ -45,12 +52,12 @@ def draw_rivals(
     `scores` has a table for each method, with the columns (task, channel), and `rules` has the columns (task, rule).
     """
     rows = scores["topology"].columns.unique(1)
-    figure, axes = _panels(tasks, 1.7 + 0.55 * len(rows), title)
+    figure, axes = _panels(tasks, 1.7 + 0.17 * len(scores) * len(rows), title)
     for task, ax in axes.items():
-        for (method, table), offset in zip(scores.items(), np.linspace(-0.16, 0.26, len(scores)), strict=True):
+        for (method, table), offset in zip(scores.items(), np.linspace(-0.2, 0.3, len(scores)), strict=True):
             plot_intervals(ax, table[task][rows], colour=_METHODS[method], label=method, offset=offset)
         if published is not None:
-            ax.plot(published[task][rows], np.arange(len(rows)) - 0.34, "v", color=style.PUBLISHED, label="thesis")
+            ax.plot(published[task][rows], np.arange(len(rows)) - 0.36, "v", color=style.PUBLISHED, label="thesis")
         for rule, (colour, line) in _RULES.items():
             ax.axvline(rules[task, rule].mean(), color=colour, ls=line, label=rule, zorder=0)
         ax.set_xlabel("percent, with 95% interval")

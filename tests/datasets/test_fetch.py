@@ -118,7 +118,9 @@ def test_dropped_connections_are_tried_again(toy, server, tmp_path, how):
     streamed = Route({"toy.zip": server.url + "toy.zip"}, stream=keep_people)
     routes = {"files": (plain_route(server, files=PEOPLE | {"filler.bin": FILLER}),), "stream": (streamed,)}
     sources = toy(routes=routes.get(how))
-    server.drop_every, server.cut = (5, None) if how == "ranges" else (3, 300_000)
+    server.drop_every, server.cut = (3, None) if how == "ranges" else (3, 300_000)
+    if how == "ranges":  # the members lie before the filler, and so need requests of their own
+        server.files["toy.zip"] = zip_bytes(PEOPLE | {"filler.bin": FILLER})
     server.turns = iter(range(2, 1000))
     assert fetch_missing(["toy"], tmp_path, sources=sources) == {}
     assert data_difference("toy", tmp_path, sources=sources) == "" and next(server.turns) > 6

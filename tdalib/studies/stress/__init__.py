@@ -23,6 +23,7 @@ if TYPE_CHECKING:
         comes_first,
         gap,
         leave_one_group_out,
+        matched_table,
         recall_by_class,
         scoreboard,
         spectrum_table,

@@ -5,21 +5,37 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from tdalib.errors import InputError, one_of
+from tdalib.topology.jit import kernel
 
 WHOLE = ("z-score", "ranks")
 FIRST_MINUTES = ("difference", "relative change")
 
 
+@kernel
+def _count_below(known: NDArray[np.float32], new: NDArray[np.float32], out: NDArray[np.float64]) -> None:
+    """For each row of sorted `known` values: how many are below each new one, plus how many are not above it."""
+    for row in range(len(known)):
+        ordered = known[row]
+        for i in range(new.shape[1]):
+            value, below, not_above, size = new[row, i], 0, 0, len(ordered)
+            while size > 1:  # two binary searches without branches, which the processor could not predict
+                half = size // 2
+                below += half * (ordered[below + half - 1] < value)
+                not_above += half * (ordered[not_above + half - 1] <= value)
+                size -= half
+            out[row, i] = below + (ordered[below] < value) + not_above + (ordered[not_above] <= value)
+
+
 def _among(values: NDArray[np.float64], usual: NDArray[np.float64], how: str) -> NDArray[np.float64]:
+    """Both have a row for each feature, as pandas keeps them."""
     if how == "z-score":
-        deviation = usual.std(axis=0, ddof=int(len(usual) > 1))
-        return (values - usual.mean(axis=0)) / np.where(np.ptp(usual, axis=0) > 0, deviation, np.inf)
+        deviation = usual.std(axis=1, ddof=int(usual.shape[1] > 1), keepdims=True)
+        varies = np.ptp(usual, axis=1, keepdims=True) > 0
+        return (values - usual.mean(axis=1, keepdims=True)) / np.where(varies, deviation, np.inf)
     # In single precision, values that differ only by rounding are tied, as they could be on another machine.
-    ranks = [
-        np.searchsorted(known, new, "left") + np.searchsorted(known, new, "right") + 1
-        for known, new in zip(np.sort(usual.T.astype(np.float32)), values.T.astype(np.float32), strict=True)
-    ]
-    return np.minimum(np.transpose(ranks) / (2 * len(usual)), 1)
+    counts = np.empty(values.shape)
+    _count_below(np.sort(usual.astype(np.float32, "C")), values.astype(np.float32, "C"), counts)
+    return np.where(np.isnan(values), np.nan, np.minimum((counts + 1) / (2 * usual.shape[1]), 1))
 
 
 def to_whole_recording(
@@ -32,14 +48,14 @@ def to_whole_recording(
     """
     if recording is not None:
         one_of(how, "how", WHOLE)
-        values = table.to_numpy(dtype=np.float64, copy=True)
-        usual = recording[table.columns].to_numpy(dtype=np.float64)
+        values, usual = (one.to_numpy(dtype=np.float64).T for one in (table, recording[table.columns]))
+        found = np.empty(values.shape)
         known = recording.groupby("subject").indices
         for person, rows in table.groupby("subject").indices.items():
             if person not in known:
                 raise InputError(f"recording has no window of {person}. Pass the recordings of everyone in the table.")
-            values[rows] = _among(values[rows], usual[known[person]], how)
-        return pd.DataFrame(values, table.index, table.columns)
+            found[:, rows] = _among(values.take(rows, axis=1), usual.take(known[person], axis=1), how)
+        return pd.DataFrame(found.T, table.index, table.columns, copy=False)
     people = table.groupby("subject", sort=False)
     if one_of(how, "how", WHOLE) == "ranks":
         return people.rank(pct=True)

@@ -10,7 +10,7 @@ from tdalib.features.physiology import SENSORS, physiological_features
 from tdalib.features.plain import plain_features
 from tdalib.features.subwindow_images import shape_features
 from tdalib.signals.recording import Segment
-from tdalib.studies.stress.rivals import spectrum_table
+from tdalib.studies.stress.rivals import matched_table, spectrum_table
 from tdalib.studies.stress.windows import Described, plain_table, window_table
 
 BLOCKS = ("plain", "NeuroKit2", "summaries", "images", "silhouettes")
@@ -31,7 +31,10 @@ def _physiology(segments: Sequence[Segment], window_s: float, shift_s: float) ->
 def feature_blocks(
     segments: Sequence[Segment], described: Described, *, window_s: float = 60, blocks: Sequence[str] = BLOCKS
 ) -> pd.DataFrame:
-    """Return the windows of window_table(), with blocks from BLOCKS and "spectrum". Some channel must be in SENSORS."""
+    """Return the windows of window_table(), with blocks from BLOCKS, "spectrum" and "matched".
+
+    Some channel must be in SENSORS.
+    """
     first = next(part for channels in described for part in channels.values())
     windows = {"window_s": window_s, "shift_s": first.shift_s}
 
@@ -47,6 +50,7 @@ def feature_blocks(
         "plain": lambda: plain_table(segments, features=plain_features, **windows).droplevel("half"),
         "NeuroKit2": lambda: _physiology(segments, **windows),
         "spectrum": lambda: spectrum_table(segments, piece_s=_PIECE_S, **windows).droplevel("half"),
+        "matched": lambda: matched_table(segments, subwindow_s=first.subwindow_s, **windows).droplevel("half"),
         "summaries": lambda: window_table(segments, described, window_s=window_s).droplevel("half"),
         "images": lambda: of_kind("image"),
         "silhouettes": lambda: of_kind("silhouette"),

@@ -4,10 +4,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
+from tdalib.errors import InputError
 from tdalib.evaluation.classifiers import classifier
-from tdalib.evaluation.folds import leave_one_subject_out
+from tdalib.evaluation.folds import _leaving_out, _predict_folds, _subjects, leave_one_subject_out, thinned
 from tdalib.evaluation.scores import subject_accuracy
 from tdalib.evaluation.selection import choose_and_vote
 from tdalib.studies.stress.windows import labels
@@ -33,6 +36,22 @@ class HeldOut:
     def accuracy(self, features: pd.DataFrame, task: str, model: str, **changes: Any) -> pd.Series:
         """Return each person's accuracy under predict(), in percent."""
         return subject_accuracy(self.predict(features, task, model, **changes))
+
+    def called_stress(self, features: pd.DataFrame, model: str, *, unseen: ArrayLike) -> pd.Series:
+        """Return the percent of each person's `unseen` windows that are taken for stress.
+
+        The classifier has met neither that person, nor anybody's windows that `unseen` marks.
+        """
+        known, marked = labels(features, "binary", stressful=self.stressful), np.asarray(unseen, dtype=bool)
+        if marked.shape != known.shape or not marked.any():
+            raise InputError(f"unseen must be True or False for each of the {len(known)} windows, and True for some.")
+        kept = ~marked
+        kept[kept] = thinned(known[kept], self.train_every)
+        everyone = _leaving_out(_subjects(known, least=2)[0], kept)
+        folds = [(train, test[marked[test]]) for train, test in everyone if marked[test].any()]
+        pipeline = classifier(model, trees=self.trees, train_every=self.train_every, seed=self.seed)
+        said = _predict_folds(features, known, pipeline, folds)["predicted"] == "stress"
+        return 100 * said.groupby("subject", sort=False).mean().rename("called stress")
 
     def predict_choosing(
         self, features: pd.DataFrame, task: str, models: Sequence[str] = ("SVC", "LDA", "RF")

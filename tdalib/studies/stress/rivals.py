@@ -1,4 +1,4 @@
-"""What a stress model has to beat: a clock and a spectrum. Tables are those of tdalib.studies.stress.windows."""
+"""What a stress model has to beat: ordinary numbers, a spectrum and a clock, in tables like those of windows.py."""
 
 import functools
 from collections import Counter
@@ -10,11 +10,37 @@ from sklearn.base import BaseEstimator
 
 from tdalib.errors import InputError
 from tdalib.evaluation import folds
-from tdalib.evaluation.scores import paired_test, subject_accuracy, with_interval
+from tdalib.evaluation.scores import _as_text, paired_test, subject_accuracy, with_interval
+from tdalib.features._ordinary import texture
 from tdalib.features.spectrum import band_powers
+from tdalib.features.subwindows import Subwindows, checked_settings
 from tdalib.signals.recording import Segment
 from tdalib.signals.sessions import Stage
+from tdalib.signals.windows import samples, window_starts
 from tdalib.studies.stress.windows import plain_table
+
+
+def _pooled_texture(x: np.ndarray, *, fs: float, window_s: float, shift_s: float, subwindow_s: float) -> pd.DataFrame:
+    starts = window_starts(len(x), fs=fs, window_s=subwindow_s, shift_s=shift_s)
+    pieces = np.lib.stride_tricks.sliding_window_view(x, samples(subwindow_s, fs))
+    numbers = pd.concat(pd.DataFrame(texture(pieces[some])) for some in np.array_split(starts, 1 + len(starts) // 1000))
+    pooled = np.hstack(Subwindows(numbers, len(x), fs, subwindow_s, shift_s).rolled(window_s))
+    names = [f"{name}_{part}" for part in ("mean", "std") for name in numbers]
+    return pd.DataFrame(pooled, pd.Index(np.arange(len(pooled)) * shift_s, name="start_s"), names)
+
+
+def matched_table(
+    segments: Sequence[Segment], *, window_s: float = 60, subwindow_s: float = 4, shift_s: float = 2
+) -> pd.DataFrame:
+    """Return the table of window_table(), with ten ordinary numbers in place of each subwindow's 70 topological ones.
+
+    They are the SD, range, mean step, mean bend, turning points, skewness and kurtosis, and the autocorrelation's
+    value at one sample, first zero and highest later peak. Like topology, they do not see a signal's offset.
+    """
+    for fs in {signal.fs for segment in segments for signal in segment.channels.values()}:
+        checked_settings(fs=fs, window_s=window_s, subwindow_s=subwindow_s, shift_s=shift_s)
+    pooled = functools.partial(_pooled_texture, subwindow_s=subwindow_s)
+    return plain_table(segments, window_s=window_s, shift_s=shift_s, features=pooled)
 
 
 def spectrum_table(
@@ -66,8 +92,8 @@ def gap(first: pd.Series, second: pd.Series, *, digits: int = 1) -> str:
     >>> gap(pd.Series([71, 77, 83]), pd.Series([70, 75, 80]))
     '+2.0 (-0.5 to +4.5)'
     """
-    difference, low, high, _ = (f"{value:+.{digits}f}" for value in paired_test(first, second))
-    return f"{difference} ({low} to {high})"
+    difference, low, high, _ = paired_test(first, second)
+    return _as_text(difference, low, high, digits=digits, signed=True)
 
 
 def scoreboard(predictions: Mapping[str, pd.DataFrame], *, balanced: bool = False) -> pd.DataFrame:

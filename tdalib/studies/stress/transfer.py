@@ -14,7 +14,7 @@ from tdalib.errors import InputError, require_finite
 from tdalib.evaluation._shortcuts import forest_votes, prepared
 from tdalib.evaluation.auc import auc
 from tdalib.evaluation.classifiers import classifier
-from tdalib.evaluation.folds import thinned
+from tdalib.evaluation.folds import _leaving_out, thinned
 from tdalib.topology.jit import on_every_core
 
 Floats = NDArray[np.float64]
@@ -60,16 +60,15 @@ def left_out_votes(
 ) -> pd.Series:
     """Like carried_votes(), but within one study: each person's votes are from a forest trained on the others."""
     stressed, kept = _stressed(table, stressful, train_every)
-    people, names = pd.factorize(table.index.get_level_values("subject"))
+    folds = _leaving_out(pd.factorize(table.index.get_level_values("subject"))[0], kept)
     values, votes = _values(table), np.empty(len(table))
 
     def work(part: slice) -> None:
-        for person in range(part.start, part.stop):
-            own = people == person
-            votes[own] = _votes(values[kept & ~own], stressed[kept & ~own], values[own], trees, seed)
+        for train, test in folds[part]:
+            votes[test] = _votes(values[train], stressed[train], values[test], trees, seed)
 
     with threadpool_limits(1):
-        on_every_core(work, len(names))
+        on_every_core(work, len(folds))
     return pd.Series(votes, table.index)
 
 

@@ -92,15 +92,18 @@ def plain_table(
     features: Callable[..., pd.DataFrame] = plain_features,
 ) -> pd.DataFrame:
     """Return each channel's plain statistics, or other `features` called alike, for the windows of window_table()."""
-    blocks = {}
+    blocks, starts = [], {}
     for i in _long_enough(segments, window_s):
         channels = {
             name: features(signal.values, fs=signal.fs, window_s=window_s, shift_s=shift_s)
             for name, signal in segments[i].channels.items()
         }
-        blocks[i] = pd.concat(channels, axis=1, join="inner")
-    index = _index(segments, {i: block.index.to_numpy() for i, block in blocks.items()}, window_s)
-    return pd.concat(blocks.values()).set_axis(index).rename_axis(columns=["channel", "feature"])
+        count = min(map(len, channels.values()))  # rounding can give one channel a window more
+        starts[i] = next(iter(channels.values())).index.to_numpy()[:count]
+        names = pd.Index([(name, column) for name, table in channels.items() for column in table], tupleize_cols=False)
+        blocks.append(pd.DataFrame(np.hstack([table.to_numpy()[:count] for table in channels.values()]), columns=names))
+    joined = pd.concat(blocks).set_axis(_index(segments, starts, window_s))
+    return joined.set_axis(pd.MultiIndex.from_tuples(joined.columns, names=["channel", "feature"]), axis=1)
 
 
 def channel_rows(channels: Sequence[str]) -> dict[str, list[str]]:
