@@ -51,3 +51,11 @@ def test_a_changed_person_is_fetched_and_named(server, data, name, tmp_path):
     assert fetch_missing([name], tmp_path / "ours", sources=publish(server, tmp_path / "theirs", [name])) == {}
     said = data_difference(name, tmp_path / "ours")
     assert said.startswith("the values of park3 differ (strides: by about 0.00") and ";" not in said
+
+
+@pytest.mark.parametrize("name", ["drivedb"])
+def test_the_finer_emg_loads_to_the_very_numbers_of_the_copies(server, data, name, tmp_path):
+    assert fetch_missing([name], tmp_path, sources=publish(server, data, [name])) == {}
+    for fetched, copied in zip(*(SETS[name].load(folder / name) for folder in (tmp_path, data)), strict=True):
+        assert fetched[:2] == copied[:2]
+        np.testing.assert_array_equal(fetched[2], copied[2])

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
+from tdalib.datasets.drivedb._rounding import rounded_emg
 from tdalib.errors import InputError
 from tdalib.files import entries
 from tdalib.io._table.decoding import filled
@@ -37,7 +38,8 @@ def _named(labels: list[str], columns: np.ndarray, fs: float, file: str) -> dict
         if name in channels:
             raise InputError(f"{file} has two channels called {name}. Rename or remove one.")
         if name:
-            channels[name] = Signal(np.array(values.round(3) if name == "EMG" else values, dtype=np.float64), fs)
+            exact = np.array(values, dtype=np.float64)
+            channels[name] = Signal(rounded_emg(exact, file.partition(".")[0].lower()) if name == "EMG" else exact, fs)
     return channels
 
 
