@@ -2,6 +2,7 @@
 
 import errno
 import hashlib
+import io
 import shutil
 import threading
 import zipfile
@@ -220,11 +221,22 @@ class Transfer:
     def members(self, url: str, folder: Path, choose: Callable[[zipfile.ZipFile], list[zipfile.ZipInfo]]) -> list[str]:
         """Fetch some members of a zip by byte ranges, each checked by its CRC, and return their names."""
         done: set[str] = set()
+
+        def read_whole(response: requests.Response, **_: Any) -> None:
+            """Or a connection that breaks would give a short read, which zipfile takes for a damaged file."""
+            if response.status_code == 206:
+                response.raw = io.BytesIO(response.content)
+
+        options = {
+            "headers": _PLAIN,
+            "timeout": TIMEOUT_S,
+            "hooks": {"response": [*self._session.hooks["response"], read_whole]},
+        }
         try:
             while True:
                 with (
                     self._try(url, done.__len__),
-                    remotezip.RemoteZip(url, session=self._session, headers=_PLAIN, timeout=TIMEOUT_S) as archive,
+                    remotezip.RemoteZip(url, session=self._session, **options) as archive,
                 ):
                     chosen = choose(archive)
                     for member in chosen:
