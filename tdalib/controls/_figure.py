@@ -39,6 +39,6 @@ def draw_comparison(result: Any, ax: Axes | None) -> Axes:
     leads = ax.secondary_yaxis("right")
     leads.set_yticks(np.arange(len(result.table)), result.summary()["lead of the features"])
     leads.set_ylabel("lead of the features")
-    leads.tick_params(length=0)
+    leads.tick_params(length=0, pad=9)
     leads.spines["right"].set_visible(False)
     return ax

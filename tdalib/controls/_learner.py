@@ -116,7 +116,7 @@ def _mean_weights(known: Singles, target: Singles) -> Singles:
         )[1][:, 0]
         missed = np.abs(known @ (target - weights[used] @ part))
         total += weights
-    return total / (2 * len(_PENALTIES))
+    return total / np.float32(2 * len(_PENALTIES))
 
 
 def predict(columns: Singles, targets: Floats, train: Codes, test: Codes, weights: Floats) -> Floats:

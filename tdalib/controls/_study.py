@@ -34,7 +34,7 @@ def _checked_items(series: Any, fs: float) -> list[Floats]:
         raise InputError(
             f"series must be a list or an array with one recording an item, not a {type(series).__name__}."
         )
-    items = []
+    items: list[Floats] = []
     for number, given in enumerate(series):
         name = f"series[{number}]"
         item = as_numbers(given, name)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 from tqdm.auto import tqdm
 
 from tdalib.controls import _learner, _rows
@@ -88,7 +88,7 @@ def _plan(study: Study, fs: float, subwindow_s: float | None, seed: int) -> _Pla
 
 def _cross_validate(plan: _Plan, rows: Mapping[str, Sequence[_rows.Block]], model: Any, progress: bool) -> Floats:
     """Return the held-out scores: shape (as measured and adjusted, rows, items, columns of the targets)."""
-    study, splits = plan.study, _leaving_out(plan.folds)
+    study, splits, pools = plan.study, _leaving_out(plan.folds), ThreadpoolController()
     covariates = None if study.covariates is None else _learner.Sorted.of(study.covariates)
     scores = np.empty((2 if covariates else 1, len(rows), *study.targets.shape))
     seen: list[tuple[Floats, _learner.Sorted]] = []  # most tables are the same in every fold, and are sorted once
@@ -110,7 +110,7 @@ def _cross_validate(plan: _Plan, rows: Mapping[str, Sequence[_rows.Block]], mode
             bar.set_description(name, refresh=False)
             for fold, (train, test) in enumerate(splits):
                 tables, weights = [in_order(block(fold)) for block in blocks], _learner.training_weights(study, train)
-                with threadpool_limits(1):  # the same rounding, and so the same result, on any number of cores
+                with pools.limit(limits=1):  # the same rounding, and so the same result, on any number of cores
                     parts = [table.columns(train, weights, squares=model is None) for table in tables]
                     columns = np.vstack(parts) if len(parts) > 1 else parts[0]
                     scores[0, place, test] = fit(columns, train, test, weights)

@@ -90,7 +90,7 @@ class MiniRocket:
         sizes = np.repeat(counts, len(_PATTERNS))
         levels = np.split(np.arange(1, sizes.sum() + 1) * _GOLDEN % 1, sizes.cumsum()[:-1])
         found = [
-            _quantiles(series[rng.integers(len(series))], dilation, pattern, own)
+            _quantiles(series[int(rng.integers(len(series)))], dilation, pattern, own)
             for (dilation, pattern), own in zip(itertools.product(spreads, _PATTERNS), levels, strict=True)
         ]
         return cls(spreads, counts, np.concatenate(found))

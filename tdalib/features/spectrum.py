@@ -27,7 +27,7 @@ def band_powers(
     """Return log10 of the power in each band of band_edges(), for each window of subwindow_features().
 
     A window loses its mean and is tapered (Hann). The last band takes in all that lies above it, so the powers add
-    up to about the window's variance. A band narrower than 1 / window_s may hold no frequency, and then gets 1e-12 of it.
+    up to about the window's variance. A band narrower than 1 / window_s may hold no frequency, and then gets a floor.
 
     One taper all but hides the window's ends. With `piece_s`, the power is instead the mean over half-overlapping
     pieces of that length (Welch's method), which is steadier, and piece_s then sets the narrowest band.

@@ -111,7 +111,7 @@ def _neighbour_statistics(pieces: Floats, taken: Ints) -> list[Floats]:
 
 def neighbour_distances(pieces: Floats) -> dict[str, Floats]:
     """Return 28 named columns: how far apart the points of diagram_summaries()' clouds lie, with no topology."""
-    pieces, columns = np.ascontiguousarray(pieces), {}
+    pieces, columns = np.ascontiguousarray(pieces), dict[str, Floats]()
     for name, share in SPANS.items():
         found = _neighbour_statistics(pieces, _samples_of_points(pieces.shape[1], share))
         columns |= {f"{name}_distance_{what}": column for what, column in zip(_NEIGHBOURS, found, strict=True)}
