@@ -9,7 +9,7 @@ from tdalib.errors import InputError, as_series, positive
 from tdalib.signals.windows import samples, window_starts
 
 BANDS = 8
-_FLOOR = 1e-12  # the least share of a window's power in a band, since the logarithm of none would be infinite
+_FLOOR = 1e-12  # of the signal's variance: the power of a flat window, whose logarithm would be infinite
 
 
 def band_edges(fs: float) -> NDArray[np.float64]:
@@ -27,7 +27,7 @@ def band_powers(
     """Return log10 of the power in each band of band_edges(), for each window of subwindow_features().
 
     A window loses its mean and is tapered (Hann). The last band takes in all that lies above it, so the powers add
-    up to about the window's variance. A band narrower than 1 / window_s may hold no frequency, and then gets a floor.
+    up to about the window's variance. A band narrower than 1 / window_s may hold no frequency, and is then constant.
 
     One taper all but hides the window's ends. With `piece_s`, the power is instead the mean over half-overlapping
     pieces of that length (Welch's method), which is steadier, and piece_s then sets the narrowest band.
@@ -53,12 +53,9 @@ def band_powers(
     blocks = []
     for block in np.array_split(firsts, min(len(firsts), 1 + len(firsts) * piece // 2**18)):  # bounds the memory
         pieces = np.lib.stride_tricks.sliding_window_view(values, piece)[block]
-        pieces -= pieces[:, :1]  # so that a flat one is exactly zero
         spectra = np.fft.rfft((pieces - pieces.mean(axis=1, keepdims=True)) * taper)
         blocks.append((spectra.real**2 + spectra.imag**2) @ into_bands)
     powers = np.vstack(blocks)[which.reshape(inside.shape)].mean(axis=1)
     index = pd.Index(np.arange(len(starts)) * shift_s, name="start_s")
-    total, steps = powers.sum(axis=1, keepdims=True), np.abs(np.diff(values))
-    resolution = steps[steps > 0].min() if steps.any() else 1.0  # all that gives a flat window a unit
-    floor = np.maximum(_FLOOR * np.where(total > 0, total, resolution**2), np.finfo(np.float64).tiny)
+    floor = _FLOOR * (values - values[0]).var() or _FLOOR
     return pd.DataFrame(np.log10(powers + floor), index, [f"band_{k + 1}" for k in range(BANDS)])

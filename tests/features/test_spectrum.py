@@ -17,7 +17,7 @@ def test_band_powers_are_sums_of_the_periodogram(fs, window_s):
     density = periodogram(x[start : start + length], fs, "hann")[1]
     hz, edges = np.arange(len(density)) * fs / length, np.r_[band_edges(fs)[:-1], np.inf]
     expected = [density[(edges[k] <= hz) & (hz < edges[k + 1])].sum() * fs / length for k in range(8)]
-    np.testing.assert_allclose(10 ** found.loc[6.0], np.add(expected, 1e-12 * sum(expected)), rtol=1e-7)
+    np.testing.assert_allclose(10 ** found.loc[6.0], np.add(expected, 1e-12 * x.var()), rtol=1e-7)
 
 
 @pytest.mark.parametrize(("fs", "window_s", "piece_s"), [(4, 60, 16), (15.5, 60, 10), (16, 10, 16), (64, 30, 16)])
@@ -28,7 +28,7 @@ def test_band_powers_of_pieces_are_sums_of_welchs_estimate(fs, window_s, piece_s
     density = welch(x[start : start + int(window_s * fs)], fs, nperseg=piece)[1]
     hz, edges = np.arange(len(density)) * fs / piece, np.r_[band_edges(fs)[:-1], np.inf]
     expected = [density[(edges[k] <= hz) & (hz < edges[k + 1])].sum() * fs / piece for k in range(8)]
-    np.testing.assert_allclose(10 ** found.loc[6.0], np.add(expected, 1e-12 * sum(expected)), rtol=1e-7)
+    np.testing.assert_allclose(10 ** found.loc[6.0], np.add(expected, 1e-12 * x.var()), rtol=1e-7)
 
 
 def test_a_sine_has_half_its_squared_amplitude_in_its_own_band():
