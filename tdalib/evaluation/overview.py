@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from tdalib.evaluation.claims import VERDICTS
 from tdalib.evaluation.committed import committed_claims
 
 # [id] is our result and [published id] the paper's, as a whole percentage. "share" makes a share of 1 a percentage,
@@ -12,24 +13,25 @@ _STUDIES = {
     "01": (
         "Simulated hearts: 70 or 75 beats a minute?",
         'Told apart "nearly perfectly"',
-        "[synthetic.heart_rate] right, but [synthetic.heart_rate.people_differ] when resting rates differ",
+        "[synthetic.heart_rate] right, and [synthetic.heart_rate.people_differ] when resting rates differ",
     ),
     "02": (
-        "Obesity, from a week of movement",
-        "The groups differ, by a test meant to raise 5% false alarms",
-        "That test raises [obesity.pair_test_false_positives share] false alarms",
+        "Who keeps weight off, from a week of movement",
+        "Those who do are more alike, by a test on pairs",
+        "Not testable without its people. On NHANES that test raises [obesity.pair_test_false_positives share] "
+        "false alarms",
     ),
     "03": (
         "Wheeze, from lung sounds",
         "Every wheeze shows a loop, in nine clips",
-        "AUC [wheeze.auc.as_written auc] as written, and [wheeze.auc auc] with our changes; "
+        "On other lungs, AUC [wheeze.auc auc] with our changes, and [wheeze.auc.as_written auc] without; "
         "wavelets get [wheeze.auc.wavelet auc]",
     ),
     "04": (
         "Huntington's disease, from strides",
         "AUC [published gait.hd.mean_auc auc]",
-        "AUC [gait.hd.mean_auc.as_written auc] as written, and [gait.hd.mean_auc auc] with one step left out; "
-        "plain statistics get [gait.hd.plain auc]",
+        "AUC [gait.hd.mean_auc auc] without its z-score, and [gait.hd.mean_auc.as_written auc] with it; "
+        "plain statistics of the same series get [gait.hd.plain_one_series auc]",
     ),
     "05": (
         "Stress or not, from a wristband",
@@ -61,21 +63,28 @@ def _fill(template: str, claims: Mapping[str, Mapping[str, Any]]) -> str:
     return _FIELD.sub(value, template)
 
 
+def _held(claims: Sequence[Mapping[str, Any]]) -> str:
+    """Count the claims that could be tested. Those of a method as written are counted apart from a changed one's."""
+    tested = [claim for claim in claims if "reproduced" in claim["verdict"]]
+    plain, changed = (sum(claim["verdict"] == verdict for claim in tested) for verdict in VERDICTS[:2])
+    if not tested:
+        return "All are new"
+    if written := sum(claim["id"].endswith(".as_written") for claim in tested):
+        return f"{changed} of {len(tested) - written} with that change; {plain} of {written} as written"
+    return f"{plain} of {len(tested)}" + (f", and {changed} with a change" if changed else "")
+
+
 def overview_row(claims: Sequence[Mapping[str, Any]]) -> dict[str, str] | None:
     """Return the row of the study whose claims these are, or None if they are no study's."""
     by_id = {claim["id"]: claim for claim in claims}
     for number, (study, published, ours) in _STUDIES.items():
         if any(field[2] in by_id for field in _FIELD.finditer(ours)):
-            verdicts = [claim["verdict"] for claim in claims]
-            tested = sum("reproduced" in verdict for verdict in verdicts)
-            changed = verdicts.count("reproduced with a change")
-            held = f"{verdicts.count('reproduced')} of {tested}" + f", and {changed} with a change" * bool(changed)
             return {
                 "Notebook": claims[0]["notebook"],
                 "Study": study,
                 "Published": _fill(published, by_id),
                 "Ours": _fill(ours, by_id),
-                "Claims reproduced": held + _TESTED.get(number, "") if tested else "All are new",
+                "Claims reproduced": _held(claims) + _TESTED.get(number, ""),
             }
     return None
 
