@@ -78,6 +78,13 @@ def read_manifest(path: Path) -> pd.DataFrame:
     return table
 
 
+def _is_outcome(table: pd.DataFrame) -> bool:
+    """Whether the labels are five or more different numbers, too many or too rare to be classes."""
+    people = table.groupby("label")["subject"].nunique()
+    numeric = np.isfinite(pd.to_numeric(people.index.str.replace(",", "."), errors="coerce")).all()
+    return bool(numeric and len(people) >= 5 and (people.min() < 2 or len(people) > MAX_LABELS))
+
+
 def _design_faults(table: pd.DataFrame) -> list[str]:
     people = table.groupby("label", sort=False)["subject"].nunique()
     faults = []
@@ -86,6 +93,8 @@ def _design_faults(table: pd.DataFrame) -> list[str]:
             f'It has only one subject, "{table["subject"].iloc[0]}". Each subject is predicted from the others, so '
             "add recordings of more people."
         )
+    elif _is_outcome(table):
+        return []
     elif len(people) > 1 and (alone := people.index[people < 2].tolist()):
         named = ", ".join(f'"{label}"' for label in alone[:5]) + ", ..." * (len(alone) > 5)
         faults.append(
@@ -95,7 +104,7 @@ def _design_faults(table: pd.DataFrame) -> list[str]:
     if len(people) < 2:
         faults.append(f'It has only one class, "{people.index[0]}". Add recordings with another label to tell from it.')
     if len(people) > MAX_LABELS:
-        faults.append(f"It has {len(people)} labels, and the limit is {MAX_LABELS}. Labels are classes, not measures.")
+        faults.append(f"It has {len(people)} labels, and the limit is {MAX_LABELS}. An outcome must be all numbers.")
     return faults
 
 
