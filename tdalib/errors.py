@@ -7,18 +7,24 @@ be a whole float, a narrow NumPy integer that overflows, a table or a Signal.
 import datetime
 import decimal
 import difflib
+import functools
+import inspect
 import math
 import numbers
 import os
 import sys
 import warnings
-from collections.abc import Collection, Iterable, Mapping
-from typing import Any, Protocol, TypeGuard
+from collections.abc import Callable, Collection, Iterable, Mapping
+from pathlib import Path
+from types import NoneType, UnionType
+from typing import Any, Protocol, TypeGuard, TypeVar, cast, get_args, get_origin
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tdalib._time_index import RATE_TOLERANCE, index_fault
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 LARGEST_VALUE = 1e100  # cubes of differences, which the landscape's norm needs, stay finite
 
@@ -114,7 +120,7 @@ def require_finite(values: NDArray[np.float64], name: str = "x", *, fs: float | 
         if count := int(bad.sum()):
             first = int(np.argwhere(bad)[0, 0])
             where = f"at {first / fs:g} s" if fs else f"at index {first}" if values.ndim == 1 else f"in row {first}"
-            raise InputError(f"{name} has {count} {kind} value{'s' * (count > 1)}, the first {where}. {remedy}")
+            raise InputError(f"{name} has {count} {kind} value{'s' if count > 1 else ''}, the first {where}. {remedy}")
 
 
 def check_timing(x: Any, name: str = "x", *, fs: float | None = None) -> None:
@@ -227,3 +233,74 @@ def one_of(value: str, name: str, allowed: Collection[str]) -> str:
         hint = f' Did you mean "{near[0]}"?' if near else ""
         raise InputError(f"{name} cannot be {value!r}.{hint} Choose from: {', '.join(allowed)}.")
     return value
+
+
+def _present(values: Any, name: str) -> None:
+    """Refuse labels or names of which some are None or NaN. They would count as one more class, or person."""
+    import pandas as pd
+
+    if count := np.sum(np.asarray(pd.isna(list(values) if isinstance(values, tuple) else values))):
+        raise InputError(f"{name} must not be missing, but None or NaN stands for {count}. Leave out those rows.")
+
+
+def _converted(value: Any, name: str, kind: Any) -> Any:
+    """Check a number or a path. One text, where several are wanted, would otherwise be read letter by letter."""
+    kinds = set(get_args(kind)) if isinstance(kind, UnionType) else {kind}
+    if value is None and NoneType in kinds:
+        return None
+    kinds -= {NoneType}
+    if kinds == {int}:
+        return whole(value, name, least=0)
+    if kinds == {float}:
+        return value if isinstance(value, int | np.integer) else number(value, name)
+    if Path in kinds and not isinstance(value, str | os.PathLike):
+        raise _refusal(value, name, "a path")
+    if isinstance(value, str) and all(get_args(one) == (str,) for one in kinds):
+        return [value]
+    return Path(value).expanduser() if Path in kinds and value else value
+
+
+def _misfit(value: Any, name: str, kind: Any) -> str | None:
+    """Say how a value, or one of its items, is not what its annotation asks for."""
+    wanted, items = get_origin(kind) or kind, get_args(kind)
+    if not isinstance(wanted, type) or wanted in (UnionType, int, float, Any) or Protocol in wanted.__bases__:
+        return None
+    if not isinstance(value, wanted) or (isinstance(value, str) and wanted is not str):
+        return f"{name} must be of type {wanted.__name__}, not {type(value).__name__}."
+    if not (items and isinstance(value, list | tuple | Mapping)):
+        return None
+    inside = value.items() if isinstance(value, Mapping) else enumerate(value)
+    return next(filter(None, (_misfit(item, f"{name}[{key!r}]", items[-1]) for key, item in inside)), None)
+
+
+def _explained(function: _Function) -> _Function:
+    """Hold a function's arguments to their annotations, so that bad input raises an InputError.
+
+    Numbers and paths are checked first, and a whole number may not be negative. All else is looked at only if the call
+    fails, so whatever stands in for a table or a list goes on working.
+    """
+    signature, kinds = inspect.signature(function), function.__annotations__
+
+    @functools.wraps(function)
+    def call(*args: Any, **kwargs: Any) -> Any:
+        passed = signature.bind(*args, **kwargs).arguments
+        given = {name: _converted(value, name, kinds[name]) for name, value in passed.items()}
+        try:
+            return function(**given)
+        except InputError:
+            raise
+        except (FileNotFoundError, IsADirectoryError, NotADirectoryError) as error:
+            raise InputError(f"{error.filename}: {error.strerror}. Check the path.") from None
+        except (ArithmeticError, AttributeError, LookupError, StopIteration, TypeError, ValueError) as error:
+            misfit = next(filter(None, (_misfit(value, name, kinds[name]) for name, value in given.items())), None)
+            shown = "; ".join(f"{name} {_sketch(value)}" for name, value in given.items())
+            cause = f"a column, level or key is missing: {error}" if isinstance(error, KeyError) else error
+            raise InputError(misfit or f"{function.__name__}() cannot use its arguments ({shown}): {cause}") from error
+
+    return cast(_Function, call)
+
+
+def _sketch(value: Any) -> str:
+    if isinstance(value, str) or not np.iterable(value) or not hasattr(value, "__len__"):
+        return f"is {value!r:.40}"
+    return f"has shape {getattr(value, 'shape', (len(value),))}" if len(value) else "is empty"

@@ -12,6 +12,7 @@ from scipy.spatial.distance import pdist, squareform
 
 from tdalib.benchmarks import peers
 from tdalib.benchmarks.timing import cpu_timed, threads
+from tdalib.errors import _explained
 from tdalib.evaluation.forest import Forest
 from tdalib.features import subwindows
 from tdalib.features.windowed_persistence import windowed_diagrams, windowed_distances
@@ -30,6 +31,7 @@ class Disagreement(AssertionError):
     """tdalib and a peer gave different results, so their times mean nothing."""
 
 
+@_explained
 def race_subwindows(signal: Signal, routes: Mapping[str, peers.Route]) -> dict[str, float]:
     """Time subwindow_features() on a signal as one window, and each peer on its clouds' ready-made distances.
 
@@ -63,6 +65,7 @@ def _require_same_bars(cloud: Floats, ours: list[Floats], theirs: list[Floats], 
         raise Disagreement(f"rips and {name} differ.")
 
 
+@_explained
 def race_rips(cloud: Floats, routes: Mapping[str, peers.Route]) -> dict[str, float]:
     """Time rips() and each peer, all from the points."""
     with threads(1):
@@ -76,6 +79,7 @@ def race_rips(cloud: Floats, routes: Mapping[str, peers.Route]) -> dict[str, flo
     return seconds
 
 
+@_explained
 def race_wasserstein(signals: Floats, *, pairs: int | None = None, seed: int = 0) -> dict[str, float]:
     """Time the cohort's matrix from the raw signals, and Hera on ready-made diagrams. Empty pairs are spared it.
 
@@ -99,6 +103,7 @@ def race_wasserstein(signals: Floats, *, pairs: int | None = None, seed: int = 0
     return {"tdalib": own_s, "GUDHI": their_s * len(everyone) / len(chosen)}
 
 
+@_explained
 def race_forest(table: Floats, labels: NDArray[np.bool_], *, trees: int) -> dict[str, float]:
     """Time leave-one-out votes by Forest and by scikit-learn. Their random numbers differ, so the votes do a little."""
     from sklearn.ensemble import RandomForestClassifier

@@ -14,6 +14,7 @@ import numpy as np
 
 from tdalib.benchmarks.peers import Floats, Route
 from tdalib.benchmarks.timing import cpu_timed, threads
+from tdalib.errors import _explained
 
 FINISHED, OUT_OF_TIME, OUT_OF_MEMORY = "finished", "out of time", "out of memory"
 _PROGRAM = """
@@ -63,6 +64,7 @@ def _serve(route: Route, cloud: Floats, limit_s: float, limit_gb: float) -> None
     pickle.dump(Trial(FINISHED, seconds, _peak_mb(), diagrams), sys.stdout.buffer)
 
 
+@_explained
 def trial(route: Route, cloud: Floats, *, limit_s: float, limit_gb: float = 4) -> Trial:
     """Time a route on one thread. The limit on memory holds on Linux. Any other failure raises a RuntimeError."""
     job = pickle.dumps(sys.path) + pickle.dumps((route, cloud, limit_s, limit_gb))

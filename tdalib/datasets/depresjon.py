@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from tdalib.datasets.locate import find_dataset
-from tdalib.errors import InputError, whole
+from tdalib.errors import InputError, _explained, whole
 from tdalib.files import entries
 from tdalib.io.cohorts import first_minute, read_counts
 from tdalib.signals.cohort import Cohort
@@ -17,6 +17,7 @@ def find_depresjon(data_dir: str | Path | None = None) -> Path | None:
     return find_dataset("depresjon", data_dir, marker="condition/condition_*.csv*")
 
 
+@_explained
 def load_depresjon(folder: str | Path, *, people: int | None = None) -> Cohort:
     """Return the "depressed" and the "control" group, or the first `people` of each.
 

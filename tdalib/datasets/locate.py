@@ -2,11 +2,12 @@
 
 from pathlib import Path
 
-from tdalib.errors import InputError
+from tdalib.errors import InputError, _explained
 from tdalib.files import entries
 from tdalib.paths import data_folder, named_data_folder
 
 
+@_explained
 def find_dataset(name: str, data_dir: str | Path | None = None, *, marker: str | None = None) -> Path | None:
     """Return the folder of a data set, in any letter case, or None if there is no sign of it.
 

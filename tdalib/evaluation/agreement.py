@@ -32,7 +32,7 @@ class Comparison:
         then, now = self.values
         if then is None or now is None:
             return self.is_equal
-        return self.verdicts[0] == self.verdicts[1] and abs(now - then) <= TOLERANCE * max(1, abs(then))
+        return self.verdicts[0] == self.verdicts[1] and abs(now - then) <= (TOLERANCE + 1e-12) * max(1, abs(then))
 
     @property
     def difference(self) -> str:

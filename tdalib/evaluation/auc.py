@@ -5,7 +5,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from scipy.stats import rankdata
 
-from tdalib.errors import InputError, as_numbers, as_series, require_finite
+from tdalib.errors import InputError, _present, as_numbers, as_series, number, require_finite
 from tdalib.evaluation.bootstrap import draw_in_turn, middle_95, pair_wins
 
 Floats = NDArray[np.float64]
@@ -47,11 +47,10 @@ def _resampled(labels: ArrayLike, scores: ArrayLike, groups: ArrayLike | None, r
     """The AUCs of bootstrap samples of people. The draws depend on the labels, groups and seed, not on the scores."""
     values = as_series(scores, "scores")
     positive = _positives(labels, len(values))
+    _present([] if groups is None else groups, "groups")
     if groups is not None and np.shape(groups) != values.shape:
         raise InputError(f"groups has shape {np.shape(groups)}. Name the person for each of the {len(values)} scores.")
     person = np.arange(len(values)) if groups is None else pd.factorize(np.asarray(groups))[0]
-    if person.min() < 0:
-        raise InputError("groups has missing values. Name the person for each score.")
     # People are drawn among their own kind (positive only, negative only, or both), so no sample lacks a class.
     kind = 2 * (np.bincount(person, positive) > 0) + (np.bincount(person, ~positive) > 0)
     kinds = [np.flatnonzero(kind == k) for k in np.unique(kind)]
@@ -100,6 +99,16 @@ def auc_with_interval(labels: ArrayLike, scores: ArrayLike, *, groups: ArrayLike
     return f"{auc(labels, scores):.3f} ({low:.2f} to {high:.2f})"
 
 
+def _alike(positive: Flags, covariate: ArrayLike, within: float) -> Flags:
+    """Which positive case (row) has a covariate near that of which negative one (column)."""
+    matching = as_numbers(covariate, "covariate")
+    if matching.shape != positive.shape:
+        raise InputError(f"covariate has shape {matching.shape}. Pass a value for each of the {len(positive)} scores.")
+    if number(within, "within") < 0:
+        raise InputError(f"within is the greatest difference in a pair, so it cannot be {within}.")
+    return np.abs(matching[positive, None] - matching[~positive]) <= within
+
+
 def matched_auc(labels: ArrayLike, scores: ArrayLike, covariate: ArrayLike, *, within: float) -> tuple[float, int]:
     """Return the AUC among the pairs whose covariates, such as ages, differ by at most `within`, and their number.
 
@@ -108,10 +117,7 @@ def matched_auc(labels: ArrayLike, scores: ArrayLike, covariate: ArrayLike, *, w
     >>> matched_auc([0, 0, 1, 1], [0.1, 0.6, 0.4, 0.8], [20, 70, 25, 65], within=10)
     (1.0, 2)
     """
-    values, matching = as_series(scores, "scores"), as_numbers(covariate, "covariate")
+    values = as_series(scores, "scores")
     positive = _positives(labels, len(values))
-    if matching.shape != values.shape:
-        raise InputError(f"covariate has shape {matching.shape}. Pass one value for each of the {len(values)} scores.")
-    alike = np.abs(matching[positive, None] - matching[~positive]) <= within
-    wins = pair_wins(values[positive], values[~positive])[alike]
+    wins = pair_wins(values[positive], values[~positive])[_alike(positive, covariate, within)]
     return float(wins.mean()) if len(wins) else np.nan, len(wins)

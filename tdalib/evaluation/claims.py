@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from tdalib.errors import InputError
+from tdalib.errors import InputError, number
 
 _FIRST_COLUMNS = ("id", "notebook", "source", "published", "reproduced", "data", "verdict", "note")
 _LATER_COLUMNS = ("low", "high", "rival", "rival_name")  # older notebooks and sweeps lack these
@@ -52,7 +52,7 @@ class Claims:
         note: str = "",
     ) -> None:
         """Record a claim whose rule the notebook has stated and applied, such as one that a paper puts in words."""
-        if not math.isfinite(reproduced):
+        if reproduced is None or not math.isfinite(reproduced):
             raise InputError(f"The claim {id} has no result: it is {reproduced}.")
         changes = [self.change, change]
         if self.untestable:
@@ -80,16 +80,20 @@ class Claims:
 
         `guess` is the score of a constant guess. Where that would hold too, holding shows nothing, and is not testable.
         """
+        published, tolerance = number(published, "published"), number(tolerance, "tolerance")
+        if tolerance < 0 or not math.isfinite(published):
+            raise InputError(f"The claim {id} needs a finite published number, and a tolerance of 0 or more.")
+        reach = tolerance + 1e-12 * (abs(published) + tolerance)  # 0.91 - 0.86 is a little more than 0.05
 
         def is_close(value: float) -> bool:
-            return value - published >= -tolerance and (or_above or value - published <= tolerance)
+            return value - published >= -reach and (or_above or value - published <= reach)
 
-        gap, holds = reproduced - published, is_close(reproduced)
+        gap, holds = number(reproduced, f"The result of the claim {id}") - published, is_close(reproduced)
         if holds and guess is not None and is_close(guess) and not self.untestable:
             why = f"a constant guess gets {guess:.1f}, and would pass too"
             self._add(id, source, published, reproduced, "not testable", why, note)
             return
-        if holds and gap > tolerance:
+        if holds and gap > reach:
             note = "; ".join(filter(None, [f"higher than published by more than {tolerance:g}", note]))
         self.check(id, source, holds=holds, published=published, reproduced=reproduced, change=change, note=note)
 

@@ -15,7 +15,7 @@ from sklearn.preprocessing import MinMaxScaler
 from sklearn.svm import SVC
 from sklearn.utils.validation import validate_data
 
-from tdalib.errors import one_of, whole
+from tdalib.errors import InputError, number, one_of, whole
 from tdalib.evaluation.decision_tree import DecisionTree
 
 CLASSIFIERS = ("SVC", "LDA", "RF", "AB")
@@ -47,7 +47,7 @@ class DropRedundant(SelectorMixin, BaseEstimator):
         self.threshold = threshold
 
     def fit(self, X: ArrayLike, y: Any = None) -> "DropRedundant":
-        self.keep_ = distinct_columns(validate_data(self, X, dtype=np.float64), self.threshold)
+        self.keep_ = distinct_columns(validate_data(self, X, dtype=np.float64), number(self.threshold, "threshold"))
         return self
 
     def _get_support_mask(self) -> NDArray[np.bool_]:
@@ -79,6 +79,8 @@ def classifier(name: str, *, trees: int = 100, train_every: int = 1, seed: int =
     so that thinning the training set does not also strengthen the regularisation.
     """
     trees, seed = whole(trees, "trees"), whole(seed, "seed", least=0)
+    if seed >= 2**32:
+        raise InputError(f"seed must be below 2**32 for scikit-learn, not {seed}.")
     if one_of(name, "classifier", [*CLASSIFIERS, "GB", "majority"]) == "majority":
         return make_pipeline(DummyClassifier())
     models = {

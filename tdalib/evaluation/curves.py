@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from tdalib.errors import InputError, as_numbers, require_finite, whole
+from tdalib.errors import InputError, _present, as_numbers, require_finite, whole
 from tdalib.evaluation.permutation import PermutationResult, permutation_test
 
 Floats = NDArray[np.float64]
@@ -35,6 +35,7 @@ def compare_means(curves: ArrayLike, labels: ArrayLike, *, permutations: int = 9
     The distance is the root mean square over the grid: on an even grid, the L2 distance up to a constant.
     """
     values, groups = _as_curves(curves), np.asarray(labels)
+    _present(labels, "labels")
     if groups.shape != (len(values),) or len(np.unique(groups)) != 2:
         raise InputError(f"labels must put each of the {len(values)} curves in one of exactly two groups.")
 

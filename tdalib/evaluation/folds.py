@@ -12,7 +12,7 @@ from sklearn import config_context
 from sklearn.base import BaseEstimator, clone
 from threadpoolctl import ThreadpoolController
 
-from tdalib.errors import InputError, whole
+from tdalib.errors import InputError, _explained, _present, whole
 from tdalib.evaluation._shortcuts import Learner, prepared, shortcut
 from tdalib.topology.jit import on_every_core
 
@@ -63,6 +63,7 @@ def _guess_folds(
     """Return the labels as codes, the classes that those stand for, and each model's guesses for each fold."""
     if not features.index.equals(labels.index):
         raise InputError("features and labels must have the same index, row for row.")
+    _present(labels, "labels")
     values = features.to_numpy(dtype=np.float64)
     codes, classes = pd.factorize(labels, sort=True)
     if any(len(np.unique(codes[train])) < 2 for train, _ in folds):
@@ -105,6 +106,7 @@ def _dealt(kinds: NDArray[np.float64], most: int, seed: int) -> Rows:
 
 def _subjects(labels: pd.Series, least: int) -> tuple[Rows, pd.Index]:
     index = labels.index
+    _present(index.get_level_values("subject"), "The subject")
     if isinstance(index, pd.MultiIndex):  # it has the people as numbers already
         level = index.names.index("subject")
         codes, used = pd.factorize(index.codes[level])
@@ -116,6 +118,7 @@ def _subjects(labels: pd.Series, least: int) -> tuple[Rows, pd.Index]:
     return codes, names
 
 
+@_explained
 def thinned(labels: pd.Series, every: int) -> NDArray[np.bool_]:
     """Return a mask of every k-th row of each person's each class, so that no class is lost."""
     subjects, _ = _subjects(labels, least=1)
@@ -126,6 +129,7 @@ def thinned(labels: pd.Series, every: int) -> NDArray[np.bool_]:
     return place % whole(every, "train_every") == 0
 
 
+@_explained
 def leave_one_subject_out(
     features: pd.DataFrame,
     labels: pd.Series,
@@ -146,6 +150,7 @@ def leave_one_subject_out(
     return _predict_folds(features, labels, model, tested)
 
 
+@_explained
 def within_subject(features: pd.DataFrame, labels: pd.Series, model: BaseEstimator) -> pd.DataFrame:
     """Train on one half of a person's recording and predict the other, both ways round.
 
@@ -162,6 +167,7 @@ def within_subject(features: pd.DataFrame, labels: pd.Series, model: BaseEstimat
     return _predict_folds(features, labels, model, folds)
 
 
+@_explained
 def accuracy_without_subject(
     features: pd.DataFrame, labels: pd.Series, model: BaseEstimator, *, train_every: int = 1, groups: int = 5
 ) -> pd.Series:
@@ -193,6 +199,7 @@ def _accuracies_without_subject(
     return [score(by_fold) for by_fold in guesses]
 
 
+@_explained
 def chosen_without_subject(outer: pd.DataFrame, inner: pd.DataFrame) -> pd.Series:
     """Return each person's score in `outer` for the candidate that `inner` ranks first for that person.
 

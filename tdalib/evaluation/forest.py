@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from tdalib.errors import InputError, as_numbers, as_series, one_of, require_finite, whole
 from tdalib.evaluation.trees import grow_forest
-from tdalib.topology.jit import on_every_core
+from tdalib.topology.jit import _leave_if_stopped, on_every_core
 
 Floats = NDArray[np.float64]
 
@@ -30,7 +30,7 @@ def _checked(tables: Sequence[ArrayLike], labels: ArrayLike) -> tuple[list[Float
     if len(classes) > MAX_PEOPLE:
         raise InputError(f"{len(classes):,} people exceed the limit of {MAX_PEOPLE:,}. Use scikit-learn, with folds.")
     checked = []
-    for table in tables:
+    for table in tables if np.iterable(tables) else [tables]:
         values = as_numbers(table, "table")
         if values.ndim != 2 or len(values) != len(classes) or values.size == 0:
             raise InputError(
@@ -108,6 +108,7 @@ class Forest:
 
             def work(part: slice) -> None:
                 for k, (t, out) in enumerate(jobs[part], part.start):
+                    _leave_if_stopped()
                     training = everyone[everyone != out]
                     grown[k] = grow_forest(columns[t], orders[t], labels, training, trees, depth, seeds[out])
 

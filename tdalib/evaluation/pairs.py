@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import special
 from threadpoolctl import threadpool_limits
 
-from tdalib.errors import InputError, as_numbers, one_of, require_finite
+from tdalib.errors import InputError, as_numbers, one_of, require_finite, whole
 from tdalib.evaluation.permutation import PermutationResult, permutation_p, shuffled_labels
 
 Floats = NDArray[np.float64]
@@ -113,7 +113,7 @@ def blind_trials(
     """
     values, marks = _as_distances(matrix, first)
     deals = shuffled_labels(marks, trials, seed=seed)
-    seeds = np.random.SeedSequence(seed).spawn(1)[0].generate_state(trials).tolist()
+    seeds = np.random.SeedSequence(whole(seed, "seed", least=0)).spawn(1)[0].generate_state(len(deals)).tolist()
     i, j = np.triu_indices(len(marks), 1)
     each_pair, rows = values[i, j], []
     with threadpool_limits(1):  # on products this small, threads spend their time waiting for each other

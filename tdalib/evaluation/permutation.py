@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from tdalib.errors import InputError, as_series, one_of, whole
+from tdalib.errors import InputError, _present, as_series, one_of, whole
 
 ALTERNATIVES = ("greater", "less", "two-sided")
+_MOST_LABELS = 10**9  # in all the shuffles together
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,13 +34,17 @@ def shuffled_labels(labels: ArrayLike, count: int, *, groups: ArrayLike | None =
     values, count = np.asarray(labels), whole(count, "the number of shuffles")
     if values.ndim != 1 or len(values) < 2:
         raise InputError(f"labels must be a list of at least two labels, but has shape {values.shape}.")
+    if count * len(values) > _MOST_LABELS:
+        raise InputError(f"{count:,} shuffles do not fit in memory. Ask for at most {_MOST_LABELS // len(values):,}.")
+    _present(labels, "labels")
+    _present([] if groups is None else groups, "groups")
     people = np.arange(len(values)) if groups is None else np.asarray(groups)
     if people.shape != values.shape:
         raise InputError(f"groups must name a person for each of the {len(values)} labels, not shape {people.shape}.")
     _, first_row, person = np.unique(people, return_index=True, return_inverse=True)
     if (mixed := values[first_row][person] != values).any():
         raise InputError(
-            f"{people[mixed.argmax()]} has more than one label, or a missing one, so labels cannot move between "
+            f"{people[mixed.argmax()]} has more than one label, so labels cannot move between "
             "whole people. Give each person one label, or shuffle within people instead."
         )
     orders = np.random.default_rng(whole(seed, "seed", least=0)).permuted(np.tile(first_row, (count, 1)), axis=1)
@@ -82,6 +87,8 @@ def permutation_test(
     0.01
     """
     one_of(alternative, "alternative", ALTERNATIVES)
+    if not callable(statistic):
+        raise InputError("statistic must be a function of the labels.")
     shuffles = shuffled_labels(labels, permutations, groups=groups, seed=seed)
     observed = float(statistic(np.asarray(labels)))
     null = np.array([statistic(shuffle) for shuffle in shuffles], dtype=np.float64)

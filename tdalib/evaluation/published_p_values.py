@@ -6,12 +6,15 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from tdalib.errors import _explained
+
 
 def _student(means_and_sds: np.ndarray, n: int, m: int) -> np.ndarray:
     mean, sd, other_mean, other_sd = means_and_sds.T
     return stats.ttest_ind_from_stats(mean, sd, n, other_mean, other_sd, m).pvalue
 
 
+@_explained
 def recompute_p_values(tables: pd.DataFrame, p_values: pd.DataFrame) -> pd.DataFrame:
     """Return p_values with Student's p from the tables ("recomputed"), its range under rounding, and "agrees".
 

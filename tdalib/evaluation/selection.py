@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 from sklearn.base import BaseEstimator
 
-from tdalib.errors import whole
+from tdalib.errors import _explained, whole
 from tdalib.evaluation import folds
 
 
@@ -19,6 +19,7 @@ class Selection:
     voters: dict[str, list[tuple[str, str, str]]]  # each person's set-ups, best first
 
 
+@_explained
 def choose_and_vote(
     tables: Mapping[str, pd.DataFrame],
     sets: Mapping[str, Sequence[str]],

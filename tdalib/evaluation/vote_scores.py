@@ -11,8 +11,8 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from scipy.stats import binomtest
 
-from tdalib.errors import InputError
-from tdalib.evaluation.auc import column_aucs
+from tdalib.errors import InputError, _explained, _present, as_series
+from tdalib.evaluation.auc import _positives, column_aucs
 from tdalib.evaluation.bootstrap import draw_people, middle_95, weighted_aucs
 from tdalib.evaluation.permutation import shuffled_labels
 
@@ -27,6 +27,7 @@ class Voter(Protocol):
     def inner_votes(self, tables: Sequence[ArrayLike], labels: ArrayLike) -> Floats: ...
 
 
+@_explained
 def cell_aucs(votes: pd.DataFrame) -> pd.DataFrame:
     """Return the AUCs, with a row a cell and a column a task."""
     parts = votes.groupby(level="task", sort=False)
@@ -34,6 +35,7 @@ def cell_aucs(votes: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(aucs, index=votes.columns)
 
 
+@_explained
 def cell_scores(votes: pd.DataFrame) -> pd.DataFrame:
     """Return specificity, sensitivity and accuracy in percent, and the AUC, with columns (score, task).
 
@@ -48,10 +50,12 @@ def cell_scores(votes: pd.DataFrame) -> pd.DataFrame:
 
 def _wins(votes: pd.DataFrame) -> Floats:
     """For each patient and control, the share of cells that rank them rightly. Its mean is the cells' mean AUC."""
-    patient, values = votes.index.get_level_values("patient").to_numpy(dtype=bool), votes.to_numpy()
+    patient, values = _positives(votes.index.get_level_values("patient"), len(votes)), votes.to_numpy()
+    _present(values, "votes")
     return np.array([(1 + np.sign(row - values[~patient])).mean(axis=1) / 2 for row in values[patient]])
 
 
+@_explained
 def mean_auc(
     votes: pd.DataFrame, *, less: pd.DataFrame | None = None, resamples: int = 2000, seed: int = 0
 ) -> pd.DataFrame:
@@ -91,12 +95,15 @@ def report(votes: pd.Series, *, seed: int = 0) -> pd.Series:
 
 def confusion_counts(patient: ArrayLike, votes: ArrayLike, disease: str) -> pd.DataFrame:
     """Return the counts of people, with the actual group in rows and the predicted one in columns."""
-    actual, said = np.asarray(patient, dtype=bool), np.asarray(votes) > 0.5
+    actual, said = as_series(patient, "patient") != 0, as_series(votes, "votes") > 0.5
+    if len(actual) != len(said):
+        raise InputError(f"There are {len(actual)} people and {len(said)} votes. Pass one vote for each.")
     counts = [[int(((actual == a) & (said == s)).sum()) for s in (True, False)] for a in (True, False)]
     names = pd.Index([disease, "control"])
     return pd.DataFrame(counts, index=names.rename("actual"), columns=names.rename("predicted"))
 
 
+@_explained
 def aucs_under_shuffles(tables: Tables, patient: pd.Series, forest: Voter, *, shuffles: int, seed: int = 0) -> Floats:
     """Return every cell's AUC, shape (1 + shuffles, cells): first with the true labels, and then with shuffled ones.
 
@@ -107,6 +114,7 @@ def aucs_under_shuffles(tables: Tables, patient: pd.Series, forest: Voter, *, sh
     return np.array([column_aucs(labels, forest.votes(features, labels).T) for labels in labellings])
 
 
+@_explained
 def choose_without_person(tables: Tables, patient: pd.Series, forest: Voter) -> NDArray[np.intp]:
     """Return for each person the position of the cell with the best AUC among all the others, the first if they tie.
 

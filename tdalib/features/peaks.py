@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.ndimage import gaussian_filter1d
 from scipy.signal import find_peaks
 
-from tdalib.errors import InputError, as_series, one_of, positive
+from tdalib.errors import InputError, _explained, as_series, one_of, positive
 from tdalib.signals.recording import Signal
 from tdalib.signals.windows import samples, window_starts
 
@@ -59,6 +59,7 @@ def peak_features(x: ArrayLike, *, fs: float, kind: str, window_s: float = 60, s
     return pd.DataFrame(rows, index=index, columns=["rate", "deviation", "height"])
 
 
+@_explained
 def r_wave_height(ecg: Signal) -> float:
     """Return the median height of the R waves above the record's median."""
     peaks = peak_positions(ecg.values, fs=ecg.fs, kind="ECG")

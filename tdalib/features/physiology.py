@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from tdalib.errors import as_series, one_of, positive
+from tdalib.errors import _explained, as_series, one_of, positive
 from tdalib.signals.windows import samples, window_starts
 
 Floats = NDArray[np.float64]
@@ -91,6 +91,7 @@ KINDS = {
 SENSORS = {"BVP": "pulse", "RESP": "breath", "EDA": "skin", "GSR": "skin"}  # by the last word of a channel's name
 
 
+@_explained
 def physiological_features(
     x: ArrayLike, *, fs: float, kind: str, window_s: float = 60, shift_s: float = 2
 ) -> pd.DataFrame:

@@ -10,11 +10,12 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_array
 from scipy.special import ndtr
 
-from tdalib.errors import InputError, as_series, positive, whole
+from tdalib.errors import InputError, as_series, one_of, positive, whole
 from tdalib.features.subwindows import Subwindows, checked_settings, require_length
 from tdalib.signals.windows import samples, window_starts
 from tdalib.topology._bars import finite_flag_bars
 from tdalib.topology.delay_distances import delay_distances
+from tdalib.topology.diagram_set import each_diagram
 from tdalib.topology.jit import on_every_core
 from tdalib.topology.levelsets import level_bars
 from tdalib.topology.summaries import finite_bars
@@ -66,7 +67,8 @@ def _vectors(diagrams: list[Floats], name: str, pixels: int, points: int) -> lis
 
 def shape_vectors(diagrams: list[Floats], name: str, *, pixels: int = PIXELS, points: int = POINTS) -> list[Floats]:
     """Return the images and the silhouettes of diagrams of one kind, on that kind's fixed grid."""
-    return _vectors(list(map(finite_bars, diagrams)), name, whole(pixels, "pixels"), whole(points, "points"))
+    bars = list(map(finite_bars, each_diagram(diagrams)))
+    return _vectors(bars, one_of(name, "name", RANGES), whole(pixels, "pixels"), whole(points, "points"))
 
 
 def shape_features(

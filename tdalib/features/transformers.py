@@ -18,7 +18,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from sklearn.utils import Tags
 
-from tdalib.errors import InputError, number, one_of, positive, whole
+from tdalib.errors import InputError, as_numbers, number, one_of, positive, whole
 from tdalib.features._steps import FromSeries, Names, ToColumns, ToLists, as_names, each
 from tdalib.features.subwindows import describe_subwindows, embedding_dimensions, feature_names
 from tdalib.features.vectorisers import DiagramSummaries as DiagramSummaries  # released here, and so in pickles
@@ -110,7 +110,16 @@ class RipsPersistence(ToLists):
 
     def _list(self, X: Any) -> list[Diagrams]:
         degrees, options = self._degrees(), {name: getattr(self, name) for name in ("precomputed", "thresh", "metric")}
-        found = each(lambda cloud: rips(cloud, maxdim=max(1, *degrees), **options), X)
+
+        def of_one(cloud: Any) -> list[Floats]:
+            if not hasattr(cloud, "tocsr") and (row := as_numbers(cloud)).ndim == 1 and row.size:
+                raise InputError(
+                    "it is a single row, and each sample needs a whole cloud or matrix. If X is one cloud or matrix, "
+                    "pass [X]. To make a cloud of each row, put DelayEmbedding before this step."
+                )
+            return rips(cloud, maxdim=max(1, *degrees), **options)
+
+        found = each(of_one, X)
         return [{f"h{degree}": diagrams[degree] for degree in degrees} for diagrams in found]
 
     def get_feature_names_out(self, input_features: Any = None) -> Names:

@@ -211,7 +211,8 @@ class PersistenceImages(_FromDiagrams):
             births, deaths = bars.T if len(bars) else np.array([[0.0], [1.0]])
             longest = (deaths - births).max()
             self.sigmas_[name] = sigma = given or longest / pixels
-            self.births_[name] = np.linspace(births.min() - sigma, births.max() + sigma, pixels + 1)
+            margin = max(sigma, 2 * pixels * np.spacing(np.abs(births).max()))  # or rounding would join the edges
+            self.births_[name] = np.linspace(births.min() - margin, births.max() + margin, pixels + 1)
             self.lifetimes_[name] = np.linspace(0, longest + sigma, pixels + 1)
 
     def _vectors(self, name: str, diagrams: list[Floats]) -> Any:

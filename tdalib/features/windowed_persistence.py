@@ -18,6 +18,7 @@ from tdalib.errors import InputError, as_numbers, as_samples, as_series, one_of,
 from tdalib.signals.recording import Signal
 from tdalib.topology import minmax
 from tdalib.topology.diagram_set import DiagramSet
+from tdalib.topology.distance_matrix import MAX_DIAGRAMS
 from tdalib.topology.distances import check_metric, paired_distances
 from tdalib.topology.jit import on_every_core
 
@@ -115,7 +116,8 @@ def window_bounds(x: ArrayLike, *, window: int = 20, extrema: int | None = None)
     changes = np.concatenate([[0], np.flatnonzero(np.diff(np.isnan(values))) + 1, [len(values)]])
     bounds, pairs = [changes], extrema // 2
     for start, end in itertools.pairwise(changes):
-        bounds.append(start + minmax.extrema(values[start:end])[1][pairs - 1 :: pairs] + 1)
+        if not np.isnan(values[start]):
+            bounds.append(start + minmax.extrema(values[start:end])[1][pairs - 1 :: pairs] + 1)
     return np.unique(np.concatenate(bounds)).astype(np.int64)
 
 
@@ -179,6 +181,8 @@ class WindowedDiagrams:
 
     def distances(self, *, metric: str = "modified_hausdorff", q: float = 1) -> Floats:
         """Return the mean distance over time between each two people, shape (n, n), using every core."""
+        if len(self) > MAX_DIAGRAMS:
+            raise InputError(f"There are {len(self):,} signals, and the limit is {MAX_DIAGRAMS:,}. Compare fewer.")
         paired_distances(self.diagrams, [], [], metric=metric, q=q)  # check and compile once, not in every thread
         ones, others = np.triu_indices(len(self), 1)
         matrix = np.zeros((len(self), len(self)))

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tdalib.datasets.wesad.loader import read_wristband
-from tdalib.errors import InputError, SignalWarning
+from tdalib.errors import InputError, SignalWarning, _explained
 from tdalib.files import write_csv
 from tdalib.notebook.cache import cached
 from tdalib.notebook.page import Page
@@ -19,6 +19,7 @@ from tdalib.studies.stress.training import fit_stress_model, labelled_sessions
 SCORES_FILE, MODEL_FILE, LIVE_FILE = "07_export_stress.csv", "07_stress_model.json", "07_stress.csv"
 
 
+@_explained
 def read_own_export(path: str | Path, *, calm_from_s: float, minutes: float, window_s: float) -> Segment:
     """Read an E4 export, and check at once that the replay at the notebook's end can use it."""
     export = Segment("your export", "", read_wristband(path))

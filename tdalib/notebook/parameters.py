@@ -20,6 +20,8 @@ from tdalib.errors import InputError
 
 _TYPE = re.compile(r"(?:list\[(?P<item>\w+)\]|(?P<plain>bool|int|float|str))(?P<optional> \| None)?")
 _WORDS = {"bool": "true or false", "int": "a whole number", "float": "a number", "str": "text"}
+_COUNTS = "delay delays dim draws lengths people permutations points repeats shuffles sizes trials windows"
+_RANGES = {"seed": (0, 2**32 - 1), **dict.fromkeys(_COUNTS.split(), (1, 10**6))}  # cells hand these straight to NumPy
 _TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
@@ -75,7 +77,7 @@ class Parameter:
         except (KeyError, ValueError, OverflowError, csv.Error):
             wanted = f"a list, each item {_WORDS[kind]}" if match["item"] else _WORDS[kind]
             raise InputError(
-                f"{self.name} must be {wanted}{' or none' * bool(match['optional'])}, not {value!r}."
+                f"{self.name} must be {wanted}{' or none' if match['optional'] else ''}, not {value!r}."
             ) from None
 
 
@@ -119,4 +121,8 @@ def check_parameters(namespace: MutableMapping[str, Any]) -> None:
     for name, kind in annotations.items():
         annotation = _one_spelling(kind.__name__ if kind in (bool, int, float, str) else str(kind))
         if name in namespace and _TYPE.fullmatch(annotation):
-            namespace[name] = Parameter(name, annotation).convert(namespace[name])
+            namespace[name] = value = Parameter(name, annotation).convert(namespace[name])
+            least, most = _RANGES.get(name, (-math.inf, math.inf))
+            for item in value if isinstance(value, list) else [value]:
+                if "int" in annotation and item is not None and not least <= item <= most:
+                    raise InputError(f"{name} must be from {least:,} to {most:,}, not {item}.")

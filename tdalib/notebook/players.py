@@ -9,6 +9,7 @@ import numpy as np
 import soundfile
 from IPython.display import display
 
+from tdalib.errors import _explained
 from tdalib.signals.recording import Signal
 
 
@@ -24,6 +25,7 @@ def _player(name: str, sound: Signal) -> str:
     )
 
 
+@_explained
 def play_simulated(sounds: Mapping[str, Signal]) -> None:
     """Show a small player for each named sound, labelled as simulated."""
     markup = "".join(_player(name, sound) for name, sound in sounds.items())

@@ -4,10 +4,11 @@ import contextlib
 import os
 import shutil
 import signal
+import sqlite3
 import subprocess
 import sys
 from argparse import Namespace
-from collections.abc import Generator, Mapping, Sequence
+from collections.abc import Generator, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -117,6 +118,21 @@ def plan(options: Namespace, words: Sequence[str], fixed: Mapping[str, Any]) -> 
     }
 
 
+@contextlib.contextmanager
+def _only_writer(options: Namespace) -> Iterator[None]:
+    """Keep other runs out of --out. SQLite's lock works on every system, and ends with a killed process."""
+    out = options.out.expanduser()
+    out.mkdir(parents=True, exist_ok=True)
+    (out / ".lock").touch()  # a folder that cannot be written is an OSError
+    with contextlib.closing(sqlite3.connect(out / ".lock", timeout=0)) as lock:
+        try:
+            lock.executescript("PRAGMA journal_mode = OFF; BEGIN IMMEDIATE")
+        except sqlite3.Error as error:  # on a network disk without locks, the run goes ahead
+            if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
+                raise InputError(f"Another run is writing to {options.out}. Wait, or name another --out.") from None
+        yield
+
+
 def _publish(outcome: Outcome, before: bytes, options: Namespace) -> str:
     from tdalib.runner.publish import publish
 
@@ -164,10 +180,11 @@ def run_planned(planned: Mapping[Path, dict[str, Any]], options: Namespace) -> l
 def notebooks_once(options: Namespace) -> int:
     planned = plan(options, options.notebooks, {})
     own_study.check_manifests(planned)
-    outcomes = run_planned(planned, options)
     every = getattr(options, "all_claims", False)
-    print(f"\n{verdict_table(outcomes) if every else summary(outcomes, committed_claims())}", flush=True)
-    own_study.print_verdicts(outcomes)
+    with _only_writer(options):
+        outcomes = run_planned(planned, options)
+        print(f"\n{verdict_table(outcomes) if every else summary(outcomes, committed_claims())}", flush=True)
+        own_study.print_verdicts(outcomes)
     print(f"Open {options.out / 'index.html'}. The claims are also in claims.csv.", flush=True)
     return report_failures(outcomes, options)
 
@@ -216,7 +233,8 @@ def sweep(options: Namespace) -> int:
             return cluster.run_on_cluster(jobs, options.scheduler)
         return run_jobs(jobs, at_once=at_once, cache=out / ".cache", on_progress=on_progress)
 
-    outcomes = sweeps.run_sweep(points, out=out, engine=engine, plot=getattr(options, "plot", None) or asked.plot)
+    with _only_writer(options):
+        outcomes = sweeps.run_sweep(points, out=out, engine=engine, plot=getattr(options, "plot", None) or asked.plot)
     print(f"\nThe table is {options.out / 'sweep.csv'}, its plot sweep.png, and index.html leads to each notebook.")
     return report_failures(outcomes, options)
 

@@ -17,6 +17,7 @@ from typing import Any
 
 from tqdm import tqdm
 
+from tdalib._inputs import LOG_VARIABLE
 from tdalib.evaluation.committed import claims_in
 from tdalib.runner import notebooks
 from tdalib.topology._compiler_notice import FLAG_VARIABLE, NOTICE
@@ -41,6 +42,7 @@ class Outcome:
     seconds: float
     error: str = ""
     claims: list[dict[str, Any]] = field(default_factory=list)
+    _read: Sequence[str] = ()  # the files and folders that the notebook read
 
 
 OnProgress = Callable[[Job, float, str], None]
@@ -84,13 +86,14 @@ def run_job(
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=log,
-            env=_environment(cores, spare, cache) | {FLAG_VARIABLE: str(compiling := Path(flags, "compiling"))},
+            env=_environment(cores, spare, cache)
+            | {FLAG_VARIABLE: f"{flags}/compiling", LOG_VARIABLE: f"{flags}/reads"},
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         ) as worker,
     ):
         assert worker.stdin and worker.stdout
-        lifeline = worker.stdin
+        lifeline, compiling, reads = worker.stdin, Path(flags, "compiling"), Path(flags, "reads")
 
         def watch() -> None:
             nonlocal cut_short
@@ -119,11 +122,12 @@ def run_job(
             elif on_progress:
                 on_progress(job, message["done"], message["section"])
         worker.wait()
+        read = set(os.fsdecode(reads.read_bytes()).split("\0")[:-1]) if reads.exists() else set()
         if error is None:
             log.seek(0)
             error = "could not run: " + (log.read().decode(errors="replace").strip().splitlines() or ["killed"])[-1]
     claims = claims_in(notebooks.read(job.target)) if job.target.exists() else []
-    return Outcome(job, time.monotonic() - began, error and (cut_short or error), claims)
+    return Outcome(job, time.monotonic() - began, error and (cut_short or error), claims, sorted(read))
 
 
 def run_jobs(

@@ -98,7 +98,8 @@ def reproduce(options: Namespace, *, sources: Mapping[str, Source] | None = None
     differences = {name: data_difference(name, folder, sources=sources) for name in present}
     lacking = {path.stem: [name for name in USED_BY[path.name[:2]] if name in failed] for path in committed}
     planned = {path: values for path, values in planned.items() if not lacking[path.stem]}
-    outcomes = commands.run_planned(planned, options) if planned else []
+    with commands._only_writer(options):
+        outcomes = commands.run_planned(planned, options) if planned else []
 
     by_name = {path.stem: notebook for path, notebook in committed.items()}
     reports, rows, every, differs = [], [], [], False

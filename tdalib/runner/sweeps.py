@@ -15,6 +15,7 @@ from typing import Any
 from urllib.parse import quote
 
 from tdalib import paths
+from tdalib._inputs import stamps
 from tdalib.evaluation.claims import _FIRST_COLUMNS, _LATER_COLUMNS
 from tdalib.files import write_atomically
 from tdalib.runner import fingerprint, notebooks
@@ -70,10 +71,11 @@ def make_points(
 
 def _finished(point: Point) -> Outcome | None:
     try:
-        claims = json.loads(point.receipt.read_bytes())["claims"]
+        receipt = json.loads(point.receipt.read_bytes())
+        claims, read = receipt["claims"], receipt["read"]
     except (OSError, ValueError, KeyError, TypeError):
         return None
-    return Outcome(point.job, 0, "", claims) if point.job.target.exists() else None
+    return Outcome(point.job, 0, "", claims) if point.job.target.exists() and stamps(read) == read else None
 
 
 def _rows(points: Sequence[Point], outcomes: Mapping[Path, Outcome]) -> list[list[Any]]:
@@ -138,7 +140,11 @@ def run_sweep(points: Sequence[Point], *, out: Path, engine: Engine, plot: Seque
         ):
             for count, outcome in enumerate(running, start=1):
                 if not outcome.error:
-                    write_atomically(waiting[outcome.job.target].receipt, json.dumps({"claims": outcome.claims}))
+                    outside = (path for path in outcome._read if not Path(path).is_relative_to(out))
+                    read = stamps(outside, time.time_ns() - round(1e9 * outcome.seconds))
+                    write_atomically(
+                        waiting[outcome.job.target].receipt, json.dumps({"claims": outcome.claims, "read": read})
+                    )
                 outcomes[outcome.job.target] = outcome
                 write_table(out / "sweep.csv", header, _rows(points, outcomes))
                 left_s = (time.monotonic() - began) * (len(waiting) - count) / count

@@ -23,9 +23,12 @@ from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
 from papermill.engines import NBClientEngine, papermill_engines
 
+from tdalib._inputs import LOG_VARIABLE
 from tdalib.files import write_atomically
 from tdalib.runner import _main_path, notebooks
 from tdalib.runner.cover import attach_cover
+
+_LOG_READS = "--IPKernelApp.exec_lines=__import__('tdalib._inputs')._inputs.log_reads()"
 
 
 class OwnKernel(AsyncKernelManager):
@@ -107,7 +110,7 @@ def execute(
             start_timeout=300,
             kernel_manager_class=OwnKernel,
             on_cell_execute=starting,
-            extra_arguments=["--HistoryManager.enabled=False"],
+            extra_arguments=["--HistoryManager.enabled=False", *([_LOG_READS] if LOG_VARIABLE in os.environ else [])],
         )
         return ""
     except papermill.PapermillExecutionError as error:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from tdalib.errors import InputError, SeriesLike, as_series, number, one_of, whole
+from tdalib.errors import InputError, SeriesLike, as_series, number, one_of, warn, whole
 
 Floats = NDArray[np.float64]
 
@@ -93,12 +93,20 @@ def delay_by_mutual_information(x: SeriesLike, *, max_delay: int | None = None, 
     """Return the delay, in samples, of the first minimum of the mutual information (Fraser and Swinney 1986).
 
     A dip counts if nothing is lower up to half as far again. The search also ends where less than 1% of the information
-    at delay 0 is left, since from there on the curve is noise: independent samples give 1.
+    at delay 0 is left, since from there on the curve is noise: independent samples give 1. If the curve still
+    falls at max_delay, that delay is returned with a SignalWarning.
 
     >>> delay_by_mutual_information(np.sin(2 * np.pi * np.arange(4000) / 40.3))
     10
     """
-    return first_dip(mutual_information(x, max_delay=max_delay, bins=bins))
+    information = mutual_information(x, max_delay=max_delay, bins=bins)
+    delay = first_dip(information)
+    if delay == len(information) - 1 and information[delay] > 0.01 * information[0]:
+        warn(
+            f"The mutual information has no minimum up to a delay of {delay}, so that is returned. "
+            "Raise max_delay, pass a longer series, or remove its trend."
+        )
+    return delay
 
 
 def first_dip(information: Floats) -> int:

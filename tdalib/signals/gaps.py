@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from tdalib.errors import SeriesLike, as_samples, whole
+from tdalib.errors import InputError, SeriesLike, as_samples, whole
 
 
 def runs(mask: NDArray[np.bool_]) -> NDArray[np.intp]:
@@ -12,6 +12,9 @@ def runs(mask: NDArray[np.bool_]) -> NDArray[np.intp]:
     >>> runs(np.array([True, True, False, True])).tolist()
     [[0, 2], [3, 4]]
     """
+    mask = np.asarray(mask)
+    if mask.ndim != 1 or (mask.dtype != bool and not np.isin(mask, (0, 1)).all()):
+        raise InputError("mask must be a series of True and False, such as np.isnan(x).")
     return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
 
 

@@ -4,16 +4,18 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tdalib.errors import InputError, as_numbers, one_of, require_finite, whole
-from tdalib.topology.jit import kernel
+from tdalib.topology.jit import Stop, _stoppable, kernel, stopped
 
 METHODS = ("maxmin", "random", "density")
 _NEIGHBOUR = 15  # density is judged by the distance to this nearest neighbour
 
 
 @kernel
-def _maxmin(points: NDArray[np.float64], count: int, first: int) -> NDArray[np.int64]:
-    chosen, gaps = np.full(count, first, np.int64), np.full(len(points), np.inf)
-    for k in range(1, count):
+def _maxmin(points: NDArray[np.float64], chosen: NDArray[np.int64], stop: Stop) -> None:
+    gaps = np.full(len(points), np.inf)
+    for k in range(1, len(chosen)):
+        if stopped(stop):
+            return
         last, widest = chosen[k - 1], -1.0
         gaps[last] = -1  # never twice, even where points coincide
         for i in range(len(points)):
@@ -23,7 +25,6 @@ def _maxmin(points: NDArray[np.float64], count: int, first: int) -> NDArray[np.i
             gaps[i] = min(gaps[i], square)
             if gaps[i] > widest:
                 chosen[k], widest = i, gaps[i]
-    return chosen
 
 
 def _densest(points: NDArray[np.float64], count: int) -> NDArray[np.int64]:
@@ -56,4 +57,6 @@ def landmarks(cloud: ArrayLike, count: int, *, method: str = "maxmin", seed: int
     if method == "random":
         return rng.choice(len(points), count, replace=False)
     pool = np.arange(len(points)) if method == "maxmin" else _densest(points, max(count, len(points) // 2))
-    return pool[_maxmin(np.ascontiguousarray(points[pool]), count, int(rng.integers(len(pool))))]
+    chosen, among = np.full(count, rng.integers(len(pool)), np.int64), np.ascontiguousarray(points[pool])
+    _stoppable(lambda stop: _maxmin(among, chosen, stop), long=count * among.size > 10**8)
+    return pool[chosen]

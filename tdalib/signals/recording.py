@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from tdalib.errors import number, positive
+from tdalib.errors import InputError, number, positive
 from tdalib.signals.windows import samples
 
 
@@ -27,8 +27,10 @@ class Signal:
     def between(self, start_s: float, end_s: float) -> "Signal":
         """Return a copy of the part from start_s to end_s, or to the signal's end if that comes first."""
         start_s, end_s, fs = number(start_s, "start_s"), number(end_s, "end_s"), positive(self.fs, "fs")
+        if not 0 <= start_s <= end_s:
+            raise InputError(f"A part cannot run from {start_s:g} s to {end_s:g} s. Pass 0 <= start_s <= end_s.")
         first = samples(start_s, fs)
-        return Signal(self.values[first : first + samples(end_s - start_s, fs)].copy(), self.fs)
+        return Signal(self.values[first : first + samples(min(end_s - start_s, self.duration_s), fs)].copy(), self.fs)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,5 +51,5 @@ class Segment:
 
     def middle(self, seconds: float) -> "Segment":
         """Return the middle `seconds`, or all of a shorter segment."""
-        start_s = max(0, (self.duration_s - seconds) // 2)
+        start_s = max(0, (self.duration_s - number(seconds, "seconds")) // 2)
         return self.between(start_s, start_s + seconds)

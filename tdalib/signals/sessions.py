@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tdalib.errors import InputError, _explained
 from tdalib.signals.recording import Segment, Signal
 
 Stage = tuple[str, float, float]  # a condition, and its start and end in seconds from the start of the recording
@@ -31,6 +32,7 @@ class Session:
         ]
 
 
+@_explained
 def end_to_end(segments: Sequence[Segment]) -> tuple[Segment, list[Stage]]:
     """Return the segments as one, and each one's (condition, start_s, end_s) in it. Each is cut to whole seconds.
 
@@ -39,6 +41,8 @@ def end_to_end(segments: Sequence[Segment]) -> tuple[Segment, list[Stage]]:
     >>> session.duration_s, stages
     (4.0, [('rest', 0.0, 2.0), ('task', 2.0, 4.0)])
     """
+    if len({frozenset((name, one.fs) for name, one in part.channels.items()) for part in segments}) != 1:
+        raise InputError("segments must be one or more, all with the same channels at the same rates.")
     parts = [segment.between(0, segment.duration_s // 1) for segment in segments]  # so that channels stay in step
     channels = {
         name: Signal(np.concatenate([part.channels[name].values for part in parts]), signal.fs)
@@ -49,6 +53,7 @@ def end_to_end(segments: Sequence[Segment]) -> tuple[Segment, list[Stage]]:
     return Segment(parts[0].subject, "", channels), stages
 
 
+@_explained
 def as_sessions(segments: Sequence[Segment]) -> list[Session]:
     """Return each person's segments end to end, for when the recording between them is not at hand."""
     people = dict.fromkeys(segment.subject for segment in segments)

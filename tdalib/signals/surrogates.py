@@ -13,8 +13,8 @@ _MOST_TRIMMED = 0.45  # enough to drop a whole cycle from a series that has litt
 
 
 def _generator(seed: Any) -> np.random.Generator:
-    is_number = np.size(seed) == 1 and np.asarray(seed).dtype.kind in "iuf"
-    return np.random.default_rng(whole(seed, "seed", least=0) if is_number else seed)
+    as_it_is = seed is None or type(seed).__module__.startswith("numpy.random") or np.size(seed) > 1
+    return np.random.default_rng(seed if as_it_is else whole(seed, "seed", least=0))
 
 
 def shuffled(x: ArrayLike, *, seed: int | np.random.Generator = 0) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.spatial import KDTree
 
-from tdalib.errors import InputError, as_series, number, positive, whole
+from tdalib.errors import InputError, _explained, as_series, number, positive, whole
 from tdalib.signals.windows import samples
 
 Floats = NDArray[np.float64]
@@ -83,6 +83,7 @@ def fit_tones(x: ArrayLike, *, fs: float, tolerance: float = 0.05, min_cycles: i
     return ToneFit(values.mean() + envelope * np.sin(phase), envelope, crossings[edges], frequencies)
 
 
+@_explained
 def hausdorff_distance(a: Floats, b: Floats) -> float:
     """Return the greatest distance from a point of either cloud to the nearest of the other (equation 10)."""
     return float(max(KDTree(a).query(b)[0].max(), KDTree(b).query(a)[0].max()))

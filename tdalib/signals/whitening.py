@@ -13,6 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft, ndimage, signal
 
+from tdalib.errors import _explained, positive
+
 Floats = NDArray[np.float64]
 Spectra = NDArray[np.complex128]
 
@@ -32,7 +34,7 @@ _ROUNDING = 4e-12 * FRAME * np.square(_TAPER).sum() / 2
 
 def rate_ratio(fs: float) -> Fraction:
     """RATE / fs: exact for the usual rates, and otherwise near it with a small denominator."""
-    return Fraction(RATE / float(fs)).limit_denominator(2000)
+    return Fraction(RATE / positive(fs, "fs")).limit_denominator(2000)
 
 
 @functools.lru_cache(maxsize=8)
@@ -41,6 +43,7 @@ def _low_pass(longer: int) -> Floats:
     return signal.firwin(2 * _REACH * longer + 1, 1 / longer, window=("kaiser", 12.0))
 
 
+@_explained
 def at_working_rate(x: NDArray[Any], ratio: Fraction, start: int, stop: int) -> tuple[Floats, float]:
     """Return samples start to stop of x resampled by `ratio`, reading only the part of x that they need.
 
@@ -59,6 +62,7 @@ def at_working_rate(x: NDArray[Any], ratio: Fraction, start: int, stop: int) -> 
     return part - part.mean(), scale
 
 
+@_explained
 def frame_spectra(sound: Floats) -> Spectra:
     """Return the spectrum of each frame of a sound from at_working_rate. One shorter than a frame is padded."""
     missing = max(0, FRAME - len(sound))
@@ -66,11 +70,13 @@ def frame_spectra(sound: Floats) -> Spectra:
     return fft.rfft(frames[::HOP] * _TAPER)
 
 
+@_explained
 def in_band(low_hz: float, high_hz: float) -> slice:
     """The columns of a spectrum from low_hz to high_hz."""
     return slice(int(np.searchsorted(FREQUENCIES, low_hz)), int(np.searchsorted(FREQUENCIES, high_hz, "right")))
 
 
+@_explained
 def running_median(power: Floats, width_hz: float) -> Floats:
     """Smooth each row across frequency, mirrored at its ends."""
     half = int(width_hz / FREQUENCIES[1]) // 2
@@ -80,6 +86,7 @@ def running_median(power: Floats, width_hz: float) -> Floats:
     return smooth[:, half : half + power.shape[1]]
 
 
+@_explained
 def background(power: Floats, band: slice, smooth_hz: float) -> Floats:
     """The median of the frames' power over time, and then over smooth_hz of frequency."""
     level = running_median(np.median(power, axis=0)[None], smooth_hz)[0]
@@ -92,6 +99,7 @@ def _soft_edges(bins: int) -> Floats:
     return np.sin(np.pi / 2 * np.minimum(inward / 40, 1)) ** 2
 
 
+@_explained
 def whiten(spectra: Spectra, band: slice, *, smooth_hz: float | None, tilt_hz: float | None) -> Spectra:
     """Divide the frames by their common background, and then each by what is left of its own; keep only the band.
 

@@ -17,6 +17,7 @@ Metric = str | Callable[[Floats, Floats], float]
 
 _SMALLEST = float(np.finfo(np.float32).smallest_normal)
 _ENTRIES_AT_A_TIME = 2**20  # so that checking a matrix makes no copy of it
+_EUCLIDEAN = ("euclidean", "l2", "nan_euclidean")  # scikit-learn expands their square, which an offset drowns
 _USE_INFINITY = "If that stands for a missing edge, write np.inf instead."
 
 
@@ -82,7 +83,7 @@ def _plain_distances(points: Floats) -> tuple[Singles, float]:
 
 
 def from_cloud(points: Floats, metric: Metric, thresh: float, *, compiled: bool = True) -> Dense:
-    if metric != "euclidean":
+    if metric not in _EUCLIDEAN:
         return _rounded(_under_metric(points, metric), thresh)
     lengths, unit = cloud_distances(points) if compiled else _plain_distances(points)
     if unit > 1:
@@ -100,6 +101,8 @@ def _under_metric(points: Floats, metric: Metric) -> Floats:
     from sklearn.exceptions import DataConversionWarning
     from sklearn.metrics import pairwise_distances_chunked
 
+    if metric == "cosine":  # scikit-learn takes a very short row for zeros
+        points = np.ldexp(points, -np.frexp(np.abs(points).max(axis=1, keepdims=True))[1])
     matrix, done = np.empty((len(points), len(points))), 0
     try:
         with warnings.catch_warnings():

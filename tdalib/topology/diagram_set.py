@@ -1,7 +1,7 @@
 """Checked diagrams: one, several by name, or many in one array, which is how kernels take them."""
 
 import functools
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -100,11 +100,10 @@ class DiagramSet:
 
     @classmethod
     def of(cls, diagrams: Iterable[ArrayLike]) -> "DiagramSet":
-        parts = each_diagram(diagrams)
-        points = np.concatenate([np.empty((0, 2)), *parts])
-        if np.isinf(points).any():
+        joined = _joined(each_diagram(diagrams))
+        if np.isinf(joined.points).any():
             raise InputError("A DiagramSet holds finite points only. Leave out the bars that never die.")
-        return cls(points, np.cumsum([0, *map(len, parts)], dtype=np.int64))
+        return cls(joined.points, joined.starts)
 
     def __len__(self) -> int:
         return len(self.starts) - 1
@@ -129,3 +128,8 @@ class DiagramSet:
         """The same diagrams without their points on the diagonal, which no matching distance sees."""
         kept = np.flatnonzero(self.points[:, 1] > self.points[:, 0])
         return DiagramSet(self.points.take(kept, axis=0), np.searchsorted(kept, self.starts).astype(np.int64))
+
+
+def _joined(parts: Sequence[Floats]) -> DiagramSet:
+    """Join checked diagrams. Only the Hausdorff distances can take infinite bars among them."""
+    return DiagramSet(np.concatenate([np.empty((0, 2)), *parts]), np.cumsum([0, *map(len, parts)], dtype=np.int64))

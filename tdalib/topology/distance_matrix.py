@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tdalib.errors import InputError
-from tdalib.topology.diagram_set import DiagramSet, each_diagram
-from tdalib.topology.distances import check_metric, diagram_distance, paired_distances
+from tdalib.topology.diagram_set import _joined, each_diagram
+from tdalib.topology.distances import check_metric, paired_distances
 from tdalib.topology.jit import on_every_core
 
 Floats = NDArray[np.float64]
@@ -18,8 +18,8 @@ _WORK = 2**16  # pairs of points in one call: enough to hide its cost, and littl
 
 
 def _all_pairs(diagrams: list[Floats], **options: Any) -> Floats:
-    finite, count = DiagramSet.of(diagrams), len(diagrams)
-    paired_distances(finite, [], [], **options)  # check and compile once, not in every thread
+    joined, count = _joined(diagrams), len(diagrams)
+    paired_distances(joined, [], [], **options)  # check and compile once, not in every thread
     firsts = np.cumsum([0, *range(count - 1, 0, -1)])  # the number of each row's first pair, above the diagonal
     matrix = np.zeros((count, count))
 
@@ -27,21 +27,9 @@ def _all_pairs(diagrams: list[Floats], **options: Any) -> Floats:
         pairs = np.arange(part.start, part.stop)
         rows = np.searchsorted(firsts, pairs, "right") - 1
         columns = pairs - firsts[rows] + rows + 1
-        matrix[rows, columns] = matrix[columns, rows] = paired_distances(finite, rows, columns, **options)
+        matrix[rows, columns] = matrix[columns, rows] = paired_distances(joined, rows, columns, **options)
 
-    on_every_core(fill, int(firsts[-1]), smallest=max(1, _WORK // (finite.largest + 4) ** 2))
-    return matrix
-
-
-def _hausdorff_matrix(diagrams: list[Floats], metric: str) -> Floats:
-    # As in diagram_distance(): a common death far above all else makes infinite bars each other's nearest neighbours.
-    far = 8 * max(np.abs(bars[np.isfinite(bars)]).max(initial=0) for bars in diagrams)
-    endless = [np.isinf(bars[:, 1]) for bars in diagrams]
-    matrix = _all_pairs([np.where(np.isinf(bars), far, bars) for bars in diagrams], metric=metric)
-    some = np.array([marks.any() for marks in endless])
-    matrix[some[:, None] != some] = np.inf
-    for row in np.flatnonzero(some & [marks.all() for marks in endless]):  # here the choice of `far` would show
-        matrix[row] = matrix[:, row] = [diagram_distance(diagrams[row], bars, metric=metric) for bars in diagrams]
+    on_every_core(fill, int(firsts[-1]), smallest=max(1, _WORK // (joined.largest + 4) ** 2))
     return matrix
 
 
@@ -82,7 +70,7 @@ def diagram_distances(diagrams: Iterable[Any], *, metric: str, q: float = 1, gro
     if not checked:
         return np.empty((0, 0))
     if metric.endswith("hausdorff"):
-        return _hausdorff_matrix(checked, metric)
+        return _all_pairs(checked, metric=metric)
     matrix = _all_pairs([bars[np.isfinite(bars[:, 1])] for bars in checked], metric=metric, q=q, ground=ground)
     _add_infinite_bars(matrix, [np.sort(bars[np.isinf(bars[:, 1]), 0]) for bars in checked], power)
     return matrix

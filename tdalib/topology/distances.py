@@ -1,9 +1,9 @@
 """Exact distances between persistence diagrams, for one pair or for millions.
 
-Hausdorff distances treat diagrams as plain sets in the Euclidean plane, points on the diagonal included. Against an
-empty diagram, where they are undefined, each point is measured to the diagonal. Wasserstein and bottleneck
-distances match points to each other or to the diagonal, in the L∞ norm unless ground="euclidean". Two empty diagrams
-are at distance zero.
+Hausdorff distances treat diagrams as plain sets in the Euclidean plane, points on the diagonal included. Against a
+diagram with no finite bar, where they are undefined, each finite bar is measured to the diagonal. Wasserstein and
+bottleneck distances match points to each other or to the diagonal, in the L∞ norm unless ground="euclidean". Two empty
+diagrams are at distance zero.
 
 For q = 1, small diagrams go to `small_matchings`. For larger ones the diagonal needs no rows of its own: start with
 every point sent there, and find the pairs that save the most. That is an n by m problem instead of an n + m square
@@ -18,7 +18,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tdalib.errors import InputError, one_of, positive
-from tdalib.topology.diagram_set import DiagramSet, checked_diagram
+from tdalib.topology.diagram_set import DiagramSet, _joined, checked_diagram
 from tdalib.topology.jit import Stop, _stoppable, kernel, step, stopped
 from tdalib.topology.matching import FREE, SCRATCH_ROWS, cheapest_matching, least_worst_edge
 from tdalib.topology.small_matchings import SMALL, small_wasserstein
@@ -37,12 +37,17 @@ def _directed(a: Floats, b: Floats, mean: bool, stop: Stop) -> float:
     """The mean, or the greatest, distance from a point of a to the nearest of b."""
     total = worst = 0.0
     for i in range(len(a)):
-        nearest = math.inf if len(b) else (a[i, 1] - a[i, 0]) * (a[i, 1] - a[i, 0]) / 2
-        for j in range(len(b)):
-            across, up = a[i, 0] - b[j, 0], a[i, 1] - b[j, 1]
-            squared = across * across + up * up
-            nearest = squared if squared < nearest else nearest
-        nearest = math.sqrt(nearest)
+        nearest = math.inf
+        if a[i, 1] == math.inf:
+            for j in range(len(b)):
+                if b[j, 1] == math.inf:
+                    nearest = min(nearest, (a[i, 0] - b[j, 0]) ** 2)
+        else:
+            for j in range(len(b)):
+                across, up = a[i, 0] - b[j, 0], a[i, 1] - b[j, 1]
+                squared = across * across + up * up
+                nearest = squared if squared < nearest else nearest
+        nearest = math.sqrt(nearest if nearest < math.inf else (a[i, 1] - a[i, 0]) * (a[i, 1] - a[i, 0]) / 2)
         total += nearest
         worst = nearest if nearest > worst else worst
         if stopped(stop):
@@ -211,6 +216,7 @@ def paired_distances(
     array([0., 1., 2.])
     """
     q = check_metric(metric, q, ground)
+    diagrams = diagrams if isinstance(diagrams, DiagramSet) else DiagramSet.of(diagrams)
     left, right = _numbers(left, len(diagrams)), _numbers(right, len(diagrams))
     try:
         shape = np.broadcast_shapes(left.shape, right.shape)
@@ -233,16 +239,10 @@ def diagram_distance(a: ArrayLike, b: ArrayLike, *, metric: str, q: float = 1, g
     """
     power = check_metric(metric, q, ground)
     both = checked_diagram(a, "a"), checked_diagram(b, "b")
+    if metric.endswith("hausdorff"):
+        return float(paired_distances(_joined(both), 0, 1, metric=metric))
     finite = [points[np.isfinite(points[:, 1])] for points in both]
     first, second = (np.sort(points[np.isinf(points[:, 1]), 0]) for points in both)
-    if metric.endswith("hausdorff"):
-        if bool(len(first)) != bool(len(second)):
-            return math.inf
-        # A common death far above all else makes such bars each other's nearest neighbours.
-        points = np.concatenate(both)
-        points[np.isinf(points)] = 8 * np.abs(points[np.isfinite(points)]).max(initial=0)
-        starts = np.array([0, len(both[0]), len(points)], dtype=np.int64)
-        return float(paired_distances(DiagramSet(points, starts), 0, 1, metric=metric))
     if len(first) != len(second):
         return math.inf
     matched = paired_distances(DiagramSet.of(finite), 0, 1, metric=metric, q=q, ground=ground)

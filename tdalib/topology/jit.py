@@ -11,6 +11,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.registry import CPUDispatcher
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
@@ -24,11 +25,25 @@ _worker = threading.local()
 announce_long_waits()
 
 
+class _Kernel(CPUDispatcher):
+    """Numba runs Python code to hand back each array. Ctrl-C strikes there, and is then wrapped in SystemErrors."""
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        try:
+            return CPUDispatcher.__call__(self, *args, **kwargs)
+        except SystemError as error:
+            cause: BaseException = error
+            while isinstance(cause, SystemError) and cause.__cause__:
+                cause = cause.__cause__
+            raise cause from None
+
+
 def _cached(function: Function, **options: Any) -> Function:
     # Numba notices a change to the kernel's own file only. With the digest in its name, a kernel is also
     # rebuilt when a step that it takes from another file changes.
     function.__qualname__ += "_" + source_digest(function.__module__)
     compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    compiled.__class__ = _Kernel
     with contextlib.suppress(RuntimeError):  # nowhere to write: each process compiles for itself
         compiled.enable_caching()
     return cast(Function, compiled)

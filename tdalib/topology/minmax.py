@@ -11,7 +11,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from tdalib.errors import InputError, as_samples, as_series, one_of
+from tdalib.errors import InputError, as_samples, as_series, one_of, require_finite
 from tdalib.topology.diagram_set import DiagramSet
 from tdalib.topology.jit import kernel, step
 
@@ -65,9 +65,12 @@ def minmax_diagrams(x: ArrayLike, begins: Ints, ends: Ints, *, edges: str = "pad
     maximum if the one after it is higher. A constant stretch keeps its one point.
     """
     x, checked = as_samples(x), one_of(edges, "edges", EDGES) == "checked"
-    begins, ends = np.array(begins, dtype=np.int64), np.array(ends, dtype=np.int64)
-    if begins.shape != ends.shape or ((begins < 0) | (ends < begins) | (ends > len(x))).any():
+    first, last = as_samples(begins, "begins"), as_samples(ends, "ends")
+    if first.shape != last.shape or not ((first >= 0) & (first <= last) & (last <= len(x))).all():
         raise InputError(f"Each stretch needs a beginning and an end, in that order, from 0 to {len(x)}.")
+    begins, ends, gaps = first.astype(np.int64), last.astype(np.int64), np.flatnonzero(~np.isfinite(x))
+    if (np.searchsorted(gaps, begins) < np.searchsorted(gaps, ends)).any():
+        raise InputError("x has missing (NaN) or infinite values inside a stretch. Leave that stretch out.")
     lengths = ends - begins
     points, starts = np.empty((((lengths + 1) // 2).sum(), 2)), np.zeros(len(begins) + 1, dtype=np.int64)
     _pair_windows(x, begins, ends, checked, np.empty(lengths.max(initial=0) + 3), points, starts)
@@ -96,6 +99,7 @@ def extrema(x: ArrayLike) -> tuple[Ints, Ints]:
     (array([1]), array([3]))
     """
     x = as_samples(x)
+    require_finite(x)
     rises = np.concatenate([[False], x[:-1] <= x[1:], [False]])
     turns = np.flatnonzero(rises[:-1] != rises[1:])
     return turns[::2], turns[1::2]

@@ -9,6 +9,7 @@ faint ringing beside a click would pass for a tone.
 import numpy as np
 from numpy.typing import NDArray
 
+from tdalib.errors import InputError, as_numbers, as_series, require_finite, whole
 from tdalib.topology.jit import kernel, step
 from tdalib.topology.sweep import ALWAYS_FITS, flag_bars
 
@@ -96,11 +97,14 @@ def _longest_loops(frames: Floats, starts: Ints, dim: int, delay: int, unit_leng
 
 
 def longest_loops(frames: Floats, starts: Ints, *, dim: int, delay: int, unit_length: bool = True) -> Floats:
-    """Return, for each row of frames, the longest H1 lifetime of its windows frame[start::delay][:dim].
-
-    The caller checks that the frames are finite, that the windows lie inside them, and that there are at most
-    MAX_POINTS starts.
-    """
+    """Return, for each row of frames, the longest H1 lifetime of its windows frame[start::delay][:dim]."""
+    frames, first = as_numbers(frames, "frames"), as_series(starts, "starts")
+    dim, delay = whole(dim, "dim"), whole(delay, "delay")
+    if frames.ndim != 2 or len(first) > MAX_POINTS:
+        raise InputError(f"frames must have shape (frames, samples), and starts at most {MAX_POINTS} entries.")
+    require_finite(frames, "frames")
+    if (first % 1).any() or first.min() < 0 or first.max() + (dim - 1) * delay >= frames.shape[1]:
+        raise InputError(f"Each window must start at a whole sample, and lie within the {frames.shape[1]} of a frame.")
     out = np.empty(len(frames))
-    _longest_loops(np.require(frames, np.float64, ["C", "W"]), starts, dim, delay, unit_length, out)
+    _longest_loops(frames, first.astype(np.int64), dim, delay, bool(unit_length), out)
     return out

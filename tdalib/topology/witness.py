@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tdalib.errors import InputError, as_numbers, as_samples, positive, require_finite, whole
-from tdalib.topology.diagram_set import checked_diagram
+from tdalib.topology.diagram_set import checked_diagram, each_diagram
 from tdalib.topology.jit import kernel
 from tdalib.topology.rips import rips
 
@@ -78,7 +78,7 @@ def betti_numbers(diagrams: Sequence[Floats], *, min_lifetime: float) -> tuple[i
     (4, 1)
     """
     least = positive(min_lifetime, "min_lifetime")
-    return tuple(int((diagram[:, 1] - diagram[:, 0] >= least).sum()) for diagram in map(checked_diagram, diagrams))
+    return tuple(int((diagram[:, 1] - diagram[:, 0] >= least).sum()) for diagram in each_diagram(diagrams))
 
 
 def longest_lifetimes(diagram: Floats, count: int = 1) -> Floats:

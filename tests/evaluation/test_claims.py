@@ -51,3 +51,11 @@ def test_a_claim_has_its_interval_and_its_rival_as_numbers_in_the_last_columns()
     assert list(claims["ours"].items())[-4:] == [("low", 70), ("high", 90), ("rival", 75), ("rival_name", "a clock")]
     with pytest.raises(InputError, match="runs backward"):
         claims.qualify("ours", interval=(90, 70))
+
+
+@pytest.mark.parametrize(("published", "ours"), [(0.91, 0.86), (0.91, 0.96), (0.75, 0.7), (0.75, 0.8), (0.55, 0.6)])
+def test_a_result_exactly_one_tolerance_away_holds(published, ours):
+    claims = Claims("00", "made up")
+    for id, tolerance in (("at", 0.05), ("past", 0.049999)):
+        claims.compare(id, "a table", published=published, reproduced=ours, tolerance=tolerance)
+    assert [(row["verdict"], row["note"]) for row in claims.rows] == [("reproduced", ""), ("not reproduced", "")]

@@ -1,8 +1,13 @@
+import functools
+
 import numpy as np
 import pandas as pd
 import pytest
+from sklearn.base import BaseEstimator
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import FunctionTransformer
 
-from tdalib import InputError
+from tdalib import InputError, read_signal
 from tdalib.evaluation.classifiers import classifier
 from tdalib.notebook import cache
 from tdalib.signals.recording import Signal
@@ -62,3 +67,35 @@ def test_a_cache_that_cannot_be_written_still_gives_the_result(slow, tmp_path):
 def test_a_notebooks_own_function_is_refused():
     with pytest.raises(InputError, match="Only tdalib's own"):
         cache.cached(lambda: 0)
+
+
+class Mine(BaseEstimator):
+    pass
+
+
+@pytest.mark.parametrize(
+    "own", [Mine(), Mine, make_pipeline(Mine()), FunctionTransformer(lambda x: x), functools.partial(lambda x: x, 1)]
+)
+def test_a_call_with_code_that_has_no_version_is_not_kept(slow, own):
+    step = cache.cached(slow)
+    assert (step([own]), step([own])) == (1, 2)
+
+
+def test_a_mask_or_a_type_of_column_is_a_difference(slow):
+    masked = [np.ma.array([1.0, 2], mask=mask) for mask in ([0, 1], [1, 0])]
+    assert list(map(cache.cached(slow), [*masked, pd.Series([True]), pd.Series([1])])) == [1, 2, 3, 4]
+
+
+def test_any_library_counts(slow, monkeypatch):
+    monkeypatch.setattr(cache, "_environment", cache._environment.__wrapped__)
+    assert cache.cached(slow)(0) == 1
+    versions = [line.replace("soundfile ", "soundfile 1") for line in cache._inputs.library_versions()]
+    monkeypatch.setattr(cache._inputs, "library_versions", lambda: versions)
+    assert cache.cached(slow)(0) == 2
+
+
+def test_a_file_that_was_read_counts(slow, tmp_path_factory):
+    path, read = tmp_path_factory.mktemp("data") / "x.csv", cache.cached(read_signal)
+    for top in (5, 50):
+        path.write_text("counts\n" + f"0\n{top}\n3\n" * 40)
+        assert read(path, fs=1).values.max() == top

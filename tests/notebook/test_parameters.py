@@ -78,3 +78,11 @@ def test_plain_papermill_refuses_a_misspelt_parameter():
     assert run(window="25", plain=2, PAPERMILL_OUTPUT_PATH="a").cells[-1].outputs[0].text == "25\n"
     with pytest.raises(papermill.PapermillExecutionError, match=r'No parameter "windwo"\. Did you mean window\?'):
         run(windwo=25)
+
+
+@pytest.mark.parametrize(
+    ("name", "kind", "value"), [("seed", int, -1), ("delays", list[int], [4, 0]), ("permutations", int | None, 10**10)]
+)
+def test_a_seed_or_a_count_out_of_range_is_refused_by_name(name, kind, value):
+    with pytest.raises(InputError, match=f"{name} must be from"):
+        check_parameters({"__annotations__": {name: kind}, name: value})

@@ -136,13 +136,44 @@ def test_changed_code_or_data_makes_a_new_point(toy, tmp_path, monkeypatch):
     assert len({*seen, target()}) == 4
 
 
-def test_a_manifests_recordings_count_as_data(tmp_path):
-    (tmp_path / "list.csv").write_text("file,subject,label\na.hea,1,x\n")
-    versions = set()
-    for name in ("a.hea", "a.dat"):
-        (tmp_path / name).write_text("1")
-        versions.add(fingerprint.data_version("manifest", str(tmp_path / "list.csv"), ignoring=tmp_path / "out"))
-    assert len(versions) == 2
+READ_AND_DRAW = """
+import tempfile, matplotlib.pyplot as plt, tdalib
+from tdalib.notebook import Page, cached
+page = Page("made up", simulated=True, full=False)
+page.figure(plt.figure(), "empty"), page.versions(seed=0), tempfile.TemporaryFile().close()
+window_s = float(cached(tdalib.read_signal)("named nowhere.csv", fs=1).values.max())
+"""
+
+
+def test_a_point_is_kept_until_a_file_that_it_read_changes(toy):
+    toy("01_toy", NOTE_AND_WAIT, READ_AND_DRAW)
+    command, recording = ["01", "--sweep", "count=1,2", "--jobs", "1"], Path("named nowhere.csv")
+    recording.write_text("counts\n" + "0\n5\n3\n" * 40)
+    assert main(command) == 0
+    Path("unrelated.txt").touch()
+    assert main(command) == 0 and len(ran()) == 2
+    recording.write_text("counts\n" + "0\n7\n3\n" * 40)
+    assert main(command) == 0
+    assert [float(row["reproduced"]) for row in table()] == [7, 14]  # the second point had it from the cache
+
+
+def test_a_model_file_is_part_of_the_packages_version(monkeypatch):
+    before, read = fingerprint.package_version.__wrapped__(), Path.read_text
+    monkeypatch.setattr(Path, "read_text", lambda path, **how: "" if path.name == "learned.json" else read(path, **how))
+    assert fingerprint.package_version.__wrapped__() != before
+
+
+def test_an_output_folder_has_one_writer(toy, capsys):
+    source = str(toy("01_toy", NOTE_AND_WAIT))
+    Path("hold1").touch()
+    with start("tdalib.runner", source) as first:
+        try:
+            until(ran)
+            codes = [main([source, "--set", "count=2"]), main([source, "--sweep", "count=2"])]
+        finally:
+            Path("hold1").unlink()
+    assert (codes, first.returncode, len(ran())) == ([2, 2], 0, 1)
+    assert capsys.readouterr().err.count("Another run is writing") == 2
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_local_table(toy):

@@ -71,3 +71,11 @@ def test_a_short_series_is_searched_in_the_dimensions_that_fit_it():
 def test_a_step_thins_the_mutual_informations_curve():
     x = np.random.default_rng(0).normal(size=500).cumsum()
     np.testing.assert_allclose(mutual_information(x, max_delay=31, step=5), mutual_information(x, max_delay=31)[::5])
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_mutual_information_without_a_minimum_is_warned_of():
+    x = np.sin(2 * np.pi * np.arange(4000) / 40.3)
+    assert delay_by_mutual_information(x, max_delay=20) == 10
+    with pytest.warns(tdalib.SignalWarning, match="no minimum"):
+        assert delay_by_mutual_information(x, max_delay=4) == 4

@@ -1,6 +1,7 @@
 """Ctrl-C reaches only the main thread, which then sets a flag. The work must end at that flag, wherever it runs."""
 
 import _thread
+import functools
 import signal
 import threading
 import time
@@ -9,7 +10,8 @@ from concurrent.futures import CancelledError, wait
 import numpy as np
 import pytest
 
-from tdalib import rips
+from tdalib import landmarks, rips
+from tdalib.evaluation.trees import grow_forest
 from tdalib.features.subwindow_images import shape_diagrams
 from tdalib.topology import distances, jit, segments
 
@@ -49,6 +51,7 @@ def test_ctrl_c_stops_a_kernel_in_another_thread(monkeypatch, ctrl_c_is_heard):
         lambda: distances.wasserstein(A, B),
         lambda: distances.bottleneck(A, B),
         lambda: distances.hausdorff(A, B),
+        lambda: landmarks(A, 9),
         lambda: rips(A, thresh=0.5),
         lambda: shape_diagrams(A[:, 1], fs=100),
         lambda: segments.segment_summaries(RNG.random(600), np.array([0]), 600, np.array([300])),
@@ -67,3 +70,18 @@ def test_a_stopped_matching_does_no_work():
         points, starts, *pair, 2.0, False, *distances._scratch(1000), out, np.ones(1, np.int64)
     )
     assert out[0] == -1
+
+
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a timer that sends a signal")
+def test_a_kernel_that_returns_several_arrays_ends_in_a_plain_interrupt():
+    columns, labels = RNG.random((9, 30)), np.arange(30.0) % 2
+    grow = functools.partial(grow_forest, columns, columns.argsort(), labels, np.arange(30))
+    grow(1, 5, 0)
+    before = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            signal.setitimer(signal.ITIMER_VIRTUAL, 0.01)
+            while True:
+                grow(20_000, 5, 0)
+    finally:
+        signal.signal(signal.SIGVTALRM, before)

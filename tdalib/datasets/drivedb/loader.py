@@ -9,7 +9,7 @@ import numpy as np
 from tdalib.datasets.drivedb.markers import IllegibleMarkers, find_stages
 from tdalib.datasets.drivedb.records import CHANNELS, MARKER, find_records, read_record
 from tdalib.datasets.locate import find_dataset
-from tdalib.errors import InputError, one_of
+from tdalib.errors import InputError, _explained, one_of
 from tdalib.files import entries
 from tdalib.io.segments import read_segments
 from tdalib.signals.recording import Segment, Signal
@@ -138,6 +138,7 @@ def _add_drive(
     return None
 
 
+@_explained
 def load_drivedb(
     folder: str | Path,
     *,

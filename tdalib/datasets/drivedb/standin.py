@@ -10,7 +10,7 @@ from tdalib.datasets.drivedb.loader import FS, Drives
 from tdalib.datasets.drivedb.markers import ROUTE, find_stages
 from tdalib.datasets.drivedb.records import CHANNELS
 from tdalib.datasets.wesad.standin import skin_conductance, wander
-from tdalib.errors import one_of, whole
+from tdalib.errors import _explained, one_of, whole
 from tdalib.signals.recording import Segment, Signal
 
 DURATIONS_S = (900, 920, 480, 400, 440, 740, 900)  # about the route's
@@ -41,6 +41,7 @@ def _stage(
     return values
 
 
+@_explained
 def simulate_drivedb(
     *, people: int = 9, channels: Sequence[str] = CHANNELS, trim_s: float = 60, seed: int = 0
 ) -> Drives:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from tdalib.datasets.locate import find_dataset
-from tdalib.errors import InputError
+from tdalib.errors import InputError, _explained
 from tdalib.files import entries
 from tdalib.io._table.decoding import Row, filled
 from tdalib.io._table.numbers import is_missing, parse_number
@@ -56,6 +56,7 @@ def _rows(path: Path) -> tuple[list[Row], bool]:
     return [], False
 
 
+@_explained
 def read_strides(path: str | Path) -> pd.DataFrame:
     """Return the six series and the double support of one .ts file, in seconds, indexed by the elapsed time."""
     path = Path(path)
@@ -90,6 +91,7 @@ def read_strides(path: str | Path) -> pd.DataFrame:
     return table[[*SERIES, "double support"]]
 
 
+@_explained
 def read_subjects(path: str | Path) -> pd.DataFrame:
     """Return age, height_m, weight_kg, sex, speed_m_s and severity by record. MISSING cells become NaN."""
     path = Path(path)
@@ -128,6 +130,7 @@ def read_subjects(path: str | Path) -> pd.DataFrame:
     return table
 
 
+@_explained
 def load_gaitndd(folder: str | Path) -> GaitRecords:
     """Return every record in a folder, faulty or not, in order of group and number. See find_faults().
 
@@ -162,16 +165,18 @@ def _faults(table: pd.DataFrame) -> list[str]:
     if max(left, right) > FOOT_RATIO * min(left, right):
         faults.append(f"the feet disagree: median strides of {left:.1f} s (left) and {right:.1f} s (right)")
     elif count := int((strides > LONG_STRIDE_S).any(axis=1).sum()):
-        faults.append(f"{count} stride{'s' * (count > 1)} over {LONG_STRIDE_S} s, up to {strides.max(axis=None):.1f} s")
+        noun = "strides" if count > 1 else "stride"
+        faults.append(f"{count} {noun} over {LONG_STRIDE_S} s, up to {strides.max(axis=None):.1f} s")
     runs = {name: np.diff(np.flatnonzero(np.r_[1, np.diff(table[name]), 1])).max() for name in SERIES}
     if runs[worst := max(runs, key=runs.__getitem__)] >= FROZEN_ROWS:
         faults.append(f"{worst} frozen for {runs[worst]} rows")
     for name in table:
         if count := int((table[name] < 0).sum()):
-            faults.append(f"negative {name} in {count} row{'s' * (count > 1)}")
+            faults.append(f"negative {name} in {count} row{'s' if count > 1 else ''}")
     return faults
 
 
+@_explained
 def find_faults(cohort: GaitRecords) -> pd.Series:
     """Return in words what is wrong with each faulty record, by rules that know no record's name."""
     found = {name: "; ".join(_faults(table)) for name, table in cohort.strides.items()}

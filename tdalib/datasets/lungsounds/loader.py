@@ -11,7 +11,7 @@ import pandas as pd
 
 from tdalib.datasets.locate import find_dataset
 from tdalib.datasets.lungsounds.listed import listed_recordings
-from tdalib.errors import InputError, whole
+from tdalib.errors import InputError, _explained, whole
 from tdalib.io.audio import read_audio
 from tdalib.io.sound_labels import read_labels
 from tdalib.signals.recording import Signal
@@ -72,6 +72,7 @@ def _some_patients(wheezes: dict[str, bool], count: int) -> set[str]:
     return set([patient for turn in itertools.zip_longest(*queues) for patient in turn if patient][:count])
 
 
+@_explained
 def check_labels_fit(events: pd.DataFrame, sound: Signal, name: str) -> None:
     """Refuse labels that run well past the end of their sound."""
     if len(events) and events["end_s"].max() > sound.duration_s + _LATE_S:
@@ -106,6 +107,7 @@ def _load(
     return recordings
 
 
+@_explained
 def load_sprsound(folder: str | Path, *, patients: int | None = None, everything: bool = False) -> list[LungRecording]:
     """Return the recordings under a folder, of all patients or of so many. WAV and JSON may be in separate folders.
 
@@ -116,11 +118,13 @@ def load_sprsound(folder: str | Path, *, patients: int | None = None, everything
     return _load(Path(folder), _SPRSOUND, ".json", "40138127_14.7_0_p4_140", patients, listed)
 
 
+@_explained
 def load_icbhi(folder: str | Path, *, patients: int | None = None) -> list[LungRecording]:
     """Return the recordings under a folder, of all patients or of so many. An event is a whole breath, in and out."""
     return _load(Path(folder), _ICBHI, ".txt", "103_2b2_Ar_mc_LittC2SE", patients)
 
 
+@_explained
 def cut_events(
     recordings: Sequence[LungRecording], *, min_duration_s: float = 0.08
 ) -> tuple[pd.DataFrame, list[Signal]]:

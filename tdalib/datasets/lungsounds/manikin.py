@@ -6,6 +6,7 @@ import pandas as pd
 
 from tdalib.datasets.locate import find_dataset
 from tdalib.datasets.lungsounds.loader import LungRecording
+from tdalib.errors import _explained
 from tdalib.io.audio import read_audio
 
 _NAMES = "[FM]_[NW]_[LR][UML]A.wav"  # sex, normal or wheeze, site
@@ -18,6 +19,7 @@ def find_manikin(data_dir: str | Path | None = None) -> Path | None:
     return find_dataset("hls-cmds", parent, marker=_NAMES) if parent else None
 
 
+@_explained
 def load_manikin(folder: str | Path) -> list[LungRecording]:
     """Return the normal and the wheezing recordings under a folder. Each is one event, since no times are given."""
     recordings = []

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from scipy import signal
 
 from tdalib.datasets.lungsounds.loader import LungRecording, in_development
-from tdalib.errors import InputError, one_of, positive, whole
+from tdalib.errors import InputError, _explained, one_of, positive, whole
 from tdalib.signals.recording import Signal
 from tdalib.signals.windows import samples
 
@@ -52,6 +52,7 @@ def _tone(kind: str, n: int, fs: float, rng: np.random.Generator, transpose: flo
     return tone / tone.std()
 
 
+@_explained
 def simulate_sound(kind: str, *, duration_s: float = 1.0, fs: float = FS, snr_db: float = 20, seed: int = 0) -> Signal:
     """Return a simulated sound of one of the KINDS, with a peak of 1. A wheeze is snr_db above its breath noise."""
     rng = np.random.default_rng([whole(seed, "seed", least=0), KINDS.index(one_of(kind, "kind", KINDS))])

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from tdalib.datasets.locate import find_dataset
 from tdalib.datasets.nhanes._listed import listed_first
 from tdalib.datasets.nhanes.xport import WEEK, candidates, read_monitor
-from tdalib.errors import InputError, whole
+from tdalib.errors import InputError, _explained, whole
 from tdalib.files import entries
 from tdalib.io.cohorts import read_counts
 from tdalib.io.tables import read_table
@@ -50,6 +50,7 @@ def _from_extract(table: Path, accel: Path, sizes: dict[str, int]) -> Cohort:
     return Cohort(list(people["seqn"]), list(people["group"]), signals, [0] * len(people), notes)
 
 
+@_explained
 def load_nhanes(folder: str | Path, *, obese: int = 79, normal: int = 21) -> Cohort:
     """Return people with obesity and of normal weight: the listed hundred first. docs/obesity.md has the rules.
 

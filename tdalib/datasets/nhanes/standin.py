@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.signal import lfilter
 
-from tdalib.errors import positive, whole
+from tdalib.errors import _explained, positive, whole
 from tdalib.signals.activity import DAY
 from tdalib.signals.cohort import Cohort
 
@@ -29,6 +29,7 @@ def _one_person(rng: np.random.Generator, days: int, level: float, night_wear: b
     return counts.clip(0, 32767).round()
 
 
+@_explained
 def simulate_cohort(
     sizes: Mapping[str, int], *, days: int = 7, ratio: float = 0.8, wrist: bool = False, seed: int = 0
 ) -> Cohort:

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from tdalib.errors import _explained
 from tdalib.files import write_atomically, write_csv
 
 FS, SECONDS, PEOPLE = 16, 90, 14
@@ -21,6 +22,7 @@ def _rhythm(rng: np.random.Generator, notch: float, hz: float, harmonic: float) 
     return rng.uniform(0.8, 1.25) * shape + drift + rng.normal(0, rng.uniform(0.03, 0.12), count)
 
 
+@_explained
 def write_example(folder: Path) -> Path:
     """Write two recordings for each of 14 simulated people, always the same, and return the manifest's path.
 

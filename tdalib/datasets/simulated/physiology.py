@@ -7,7 +7,7 @@ import numpy as np
 from joblib import Parallel, delayed
 from numpy.typing import NDArray
 
-from tdalib.errors import InputError, one_of, positive, whole
+from tdalib.errors import InputError, _explained, one_of, positive, whole
 from tdalib.signals.recording import Signal
 from tdalib.signals.windows import samples
 
@@ -38,6 +38,7 @@ def _record(kind: str, rate: float, deviation: float, seconds: float, fs: int, s
         duration += 10
 
 
+@_explained
 def simulate_people(
     kind: str, rates: Sequence[float], *, seconds: float, fs: int, deviation: float = 1, seed: int = 0, draw: str = ""
 ) -> list[Signal]:
@@ -72,6 +73,7 @@ def _outline(values: NDArray[np.float64]) -> str:
     return str(np.floor(10 * picked / (np.abs(values).max() or 1) + 1 / np.pi).astype(int).tolist())
 
 
+@_explained
 def add_noise(signal: Signal, *, noise: float, seed: int = 0, draw: str | None = None) -> Signal:
     """Add the noise that NeuroKit2's simulators add, so that one slow simulation serves every level.
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from tdalib.datasets.locate import find_dataset
 from tdalib.datasets.stresspredict.tags import read_tags, stages_from_tags
 from tdalib.datasets.wesad.loader import read_wristband
-from tdalib.errors import InputError, one_of, whole
+from tdalib.errors import InputError, _explained, one_of, whole
 from tdalib.files import entries
 from tdalib.io.devices.e4 import read_e4
 from tdalib.signals.recording import Segment
@@ -44,6 +44,7 @@ def _session(subject: str, export: Path) -> Session:
     return Session(recording, stages)
 
 
+@_explained
 def load_stresspredict_sessions(
     folder: str | Path, *, people: int | None = None, subjects: Sequence[str] | None = None
 ) -> list[Session]:

@@ -13,7 +13,7 @@ import pandas as pd
 
 from tdalib.datasets.locate import find_dataset
 from tdalib.datasets.wesad.questionnaire import OFFSETS_S, read_questionnaire
-from tdalib.errors import InputError, as_numbers, require_finite, whole
+from tdalib.errors import InputError, _explained, as_numbers, require_finite, whole
 from tdalib.files import entries
 from tdalib.io.array_pickle import load_arrays
 from tdalib.io.devices.e4 import read_e4
@@ -43,6 +43,7 @@ def _cut(signal: Signal, start_s: float, end_s: float, source: str) -> Signal:
     return part
 
 
+@_explained
 def read_wesad_pickle(path: Path, *, chest: bool = True) -> list[Segment]:
     """Return one person's baseline, stress and amusement from an official SX.pkl."""
     content = load_arrays(path)
@@ -79,6 +80,7 @@ def read_wesad_pickle(path: Path, *, chest: bool = True) -> list[Segment]:
     ]
 
 
+@_explained
 def read_wristband(source: str | Path) -> dict[str, Signal]:
     """Return the four channels of any Empatica E4 export, a zip or a folder, named and prepared as WESAD's are."""
     source = Path(source).expanduser()
@@ -93,6 +95,7 @@ def read_wristband(source: str | Path) -> dict[str, Signal]:
     return {f"wrist {name}": Signal(channel.values.mean(axis=1), channel.fs) for name, channel in channels.items()}
 
 
+@_explained
 def find_export(folder: Path, subject: str) -> tuple[Path, pd.DataFrame] | None:
     """Return a person's E4 export and the times of its conditions, if WESAD's folder has both."""
     outer, inner = _listings(folder)
@@ -143,6 +146,7 @@ def _from_export(subject: str, folder: Path, times: pd.DataFrame) -> list[Segmen
     ]
 
 
+@_explained
 def load_wesad(folder: str | Path, *, people: int | None = None, chest: bool = True) -> list[Segment]:
     """Return the baseline, stress and amusement of the first `people` (default: all), in order of their number.
 

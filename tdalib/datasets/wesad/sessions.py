@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from tdalib.datasets.wesad.loader import CONDITIONS, find_export, load_wesad, read_wristband
-from tdalib.errors import InputError, whole
+from tdalib.errors import InputError, _explained, whole
 from tdalib.files import entries
 from tdalib.signals.recording import Segment
 from tdalib.signals.sessions import Session, Stage, as_sessions
@@ -28,11 +28,13 @@ def _stages(times: pd.DataFrame) -> list[Stage]:
     return list(zip(times["condition"], times["start_s"], times["end_s"], strict=True))
 
 
+@_explained
 def wesad_stages(folder: str | Path) -> dict[str, list[Stage]]:
     """Return when each person's stages lie in their export. It is empty if the folder does not say for everybody."""
     return {subject: _stages(times) for subject, (_, times) in _exports(Path(folder)).items()}
 
 
+@_explained
 def load_wesad_sessions(folder: str | Path, *, people: int | None = None) -> list[Session]:
     """Return the whole exports, with their stages, of the first `people` (default: all).
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter1d
 
 from tdalib.datasets.wesad.loader import CONDITIONS, WRIST_RATES
-from tdalib.errors import whole
+from tdalib.errors import _explained, whole
 from tdalib.signals.recording import Segment, Signal
 from tdalib.signals.sessions import Stage
 
@@ -79,6 +79,7 @@ def simulate_wesad(*, people: int = 15, seed: int = 0) -> list[Segment]:
     return segments
 
 
+@_explained
 def simulate_wesad_stages(segments: Sequence[Segment]) -> dict[str, list[Stage]]:
     """Return a timetable like wesad_stages() for simulated people. Every second one has amusement before stress."""
     return {

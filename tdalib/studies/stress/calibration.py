@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from tdalib.errors import InputError, one_of
+from tdalib.errors import InputError, _explained, one_of
 from tdalib.topology.jit import kernel
 
 WHOLE = ("z-score", "ranks")
@@ -38,6 +38,7 @@ def _among(values: NDArray[np.float64], usual: NDArray[np.float64], how: str) ->
     return np.where(np.isnan(values), np.nan, np.minimum((counts + 1) / (2 * usual.shape[1]), 1))
 
 
+@_explained
 def to_whole_recording(
     table: pd.DataFrame, how: str = "z-score", *, recording: pd.DataFrame | None = None
 ) -> pd.DataFrame:
@@ -63,6 +64,7 @@ def to_whole_recording(
     return ((table - people.transform("mean")) / people.transform("std")).where(varies, 0.0)
 
 
+@_explained
 def change_from(values: pd.DataFrame, usual: pd.DataFrame | pd.Series, how: str = "relative change") -> pd.DataFrame:
     """Return values - usual, or that as a share of |values| + |usual|, which is from -1 to 1 in any unit.
 
@@ -71,7 +73,8 @@ def change_from(values: pd.DataFrame, usual: pd.DataFrame | pd.Series, how: str 
     """
     if one_of(how, "how", FIRST_MINUTES) == "difference":
         return values - usual
-    return ((values - usual) / (values.abs() + usual.abs())).fillna(0.0)
+    size = values.abs() + usual.abs()
+    return ((values - usual) / size).mask(size == 0, 0.0)
 
 
 def _in_first_segment(table: pd.DataFrame) -> NDArray[np.bool_]:
@@ -79,11 +82,13 @@ def _in_first_segment(table: pd.DataFrame) -> NDArray[np.bool_]:
     return (keys["segment"] == keys.groupby("subject")["segment"].transform("min")).to_numpy()
 
 
+@_explained
 def after_first_minutes(table: pd.DataFrame, *, minutes: float) -> pd.DataFrame:
     """Return the windows that share no sample with the first minutes of their person's first segment."""
     return table[~_in_first_segment(table) | (table.index.get_level_values("start_s") >= 60 * minutes)]
 
 
+@_explained
 def to_first_minutes(table: pd.DataFrame, how: str, *, minutes: float, window_s: float) -> pd.DataFrame:
     """Return the later windows, as changes from the mean of those that lie within their person's first minutes.
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 import pandas as pd
 
-from tdalib.errors import one_of
+from tdalib.errors import _explained, one_of
 from tdalib.features.physiology import SENSORS, physiological_features
 from tdalib.features.plain import plain_features
 from tdalib.features.subwindow_images import shape_features
@@ -28,6 +28,7 @@ def _physiology(segments: Sequence[Segment], window_s: float, shift_s: float) ->
     return pd.concat(tables, axis=1, join="inner")
 
 
+@_explained
 def feature_blocks(
     segments: Sequence[Segment], described: Described, *, window_s: float = 60, blocks: Sequence[str] = BLOCKS
 ) -> pd.DataFrame:

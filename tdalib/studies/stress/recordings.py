@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from tdalib.datasets import drivedb, stresspredict, wesad
-from tdalib.errors import InputError
+from tdalib.errors import InputError, _explained
 from tdalib.signals.recording import Segment, Signal
 from tdalib.signals.resampling import resample
 from tdalib.signals.sessions import Session, Stage, as_sessions
@@ -29,14 +29,15 @@ class Recordings:
         parts = []
         for name in sorted(names or _NAMES, key=lambda name: not self.simulated[name]):
             count = len({part.subject for part in self.segments[name]})
-            real = f"real {_NAMES[name]}{' wrist' * (name == 'wesad')} recordings"
+            real = f"real {_NAMES[name]}{' wrist' if name == 'wesad' else ''} recordings"
             what = f"simulated stand-in for {_NAMES[name]}" if self.simulated[name] else real
             parts.append(f"{what}, {count} {'drives' if name == 'drivedb' else 'people'}")
         return "; ".join(parts)
 
     def wristbands(self) -> dict[str, list[Session]]:
         """Return the sessions as fit_stress_model() takes them."""
-        return {"simulated " * self.simulated[name] + _NAMES[name]: found for name, found in self.sessions.items()}
+        titles = {name: f"simulated {title}" if self.simulated.get(name) else title for name, title in _NAMES.items()}
+        return {titles[name]: found for name, found in self.sessions.items()}
 
 
 def _in_two_orders(segments: Sequence[Segment]) -> list[Session]:
@@ -46,6 +47,7 @@ def _in_two_orders(segments: Sequence[Segment]) -> list[Session]:
     return as_sessions([parts[person, stage[0]] for person, stages in timetable.items() for stage in stages])
 
 
+@_explained
 def load_recordings(
     data_dir: str | Path | None = None,
     *,
@@ -102,6 +104,7 @@ def load_recordings(
     )
 
 
+@_explained
 def hands_as_wrists(drives: Sequence[Segment]) -> list[Segment]:
     """Return the drivers' hand skin conductance alone, under a wristband's name for it and at its 4 Hz."""
     hands = ((part, part.channels["hand GSR"]) for part in drives)

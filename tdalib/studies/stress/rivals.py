@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from sklearn.base import BaseEstimator
 
-from tdalib.errors import InputError
+from tdalib.errors import InputError, _explained, _present
 from tdalib.evaluation import folds
 from tdalib.evaluation.scores import _as_text, paired_test, subject_accuracy, with_interval
 from tdalib.features._ordinary import texture
@@ -29,6 +29,7 @@ def _pooled_texture(x: np.ndarray, *, fs: float, window_s: float, shift_s: float
     return pd.DataFrame(pooled, pd.Index(np.arange(len(pooled)) * shift_s, name="start_s"), names)
 
 
+@_explained
 def matched_table(
     segments: Sequence[Segment], *, window_s: float = 60, subwindow_s: float = 4, shift_s: float = 2
 ) -> pd.DataFrame:
@@ -51,6 +52,7 @@ def spectrum_table(
     return plain_table(segments, window_s=window_s, shift_s=shift_s, features=powers)
 
 
+@_explained
 def clock_table(
     table: pd.DataFrame, segments: Sequence[Segment], stages: Mapping[str, Sequence[Stage]] | None = None
 ) -> pd.DataFrame:
@@ -73,8 +75,10 @@ def clock_table(
     return pd.DataFrame({("clock", "seconds"): seconds}, table.index).rename_axis(columns=["channel", "feature"])
 
 
+@_explained
 def recall_by_class(predictions: pd.DataFrame) -> pd.DataFrame:
     """Return the percent of each class's windows that are recognised: a row a person, a column a class."""
+    _present(predictions[["actual", "predicted"]], "The actual and predicted labels")
     actual = predictions["actual"].to_numpy(dtype=str)
     right = pd.Series(100.0 * (actual == predictions["predicted"].to_numpy(dtype=str)))
     people = predictions.index.get_level_values("subject")
@@ -86,6 +90,7 @@ def balanced_accuracy(predictions: pd.DataFrame) -> pd.Series:
     return recall_by_class(predictions).mean(axis=1)
 
 
+@_explained
 def gap(first: pd.Series, second: pd.Series, *, digits: int = 1) -> str:
     """Return the mean of first - second over people, and its paired 95% interval, as text.
 
@@ -96,6 +101,7 @@ def gap(first: pd.Series, second: pd.Series, *, digits: int = 1) -> str:
     return _as_text(difference, low, high, digits=digits, signed=True)
 
 
+@_explained
 def scoreboard(predictions: Mapping[str, pd.DataFrame], *, balanced: bool = False) -> pd.DataFrame:
     """Return a row for each named set of predictions: accuracy, the first one's lead over it, and recall by class."""
     score, measure = (balanced_accuracy, "balanced accuracy") if balanced else (subject_accuracy, "accuracy")
@@ -112,12 +118,14 @@ def scoreboard(predictions: Mapping[str, pd.DataFrame], *, balanced: bool = Fals
     return pd.DataFrame(rows).T
 
 
+@_explained
 def comes_first(clock: pd.DataFrame) -> pd.Series:
     """Return the condition that each person met first, among those in a clock_table()."""
     in_order = clock.index.to_frame(index=False).iloc[np.argsort(clock.iloc[:, 0].to_numpy(), kind="stable")]
     return in_order.groupby("subject")["condition"].first()[clock.index.unique("subject")]
 
 
+@_explained
 def leave_one_group_out(
     features: pd.DataFrame, labels: pd.Series, model: BaseEstimator, groups: pd.Series, *, train_every: int = 1
 ) -> pd.DataFrame:

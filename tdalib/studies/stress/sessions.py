@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from tdalib.errors import InputError
+from tdalib.errors import InputError, _explained
 from tdalib.signals.sessions import Session, Stage
 from tdalib.studies.stress.extra_features import BLOCKS, feature_blocks
 from tdalib.studies.stress.windows import describe_segments
@@ -26,6 +26,7 @@ def stage_of_windows(starts_s: NDArray[np.float64], window_s: float, stages: Seq
     return found
 
 
+@_explained
 def describe_sessions(
     sessions: Sequence[Session], conditions: Collection[str], *, window_s: float = 60, blocks: Sequence[str] = BLOCKS
 ) -> tuple[pd.DataFrame, pd.DataFrame]:

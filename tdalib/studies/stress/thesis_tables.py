@@ -7,6 +7,7 @@ from collections.abc import Collection
 
 import pandas as pd
 
+from tdalib.errors import _explained
 from tdalib.evaluation.folds import chosen_without_subject
 from tdalib.evaluation.scores import with_interval
 
@@ -16,6 +17,7 @@ def _best(means: pd.Series, among: Collection[str]) -> str | None:
     return f"{tried.max():.1f} {tried.idxmax()}" if len(tried) else None
 
 
+@_explained
 def beside_published(
     accuracy: pd.DataFrame, thesis: pd.DataFrame, *, embeddings: Collection[str], levels: Collection[str]
 ) -> pd.DataFrame:
@@ -36,6 +38,7 @@ def beside_published(
     return pd.DataFrame(table).T
 
 
+@_explained
 def what_remains(accuracy: pd.DataFrame, inner: pd.DataFrame) -> pd.DataFrame:
     """Return, for each row, the best subset's accuracy when it is chosen with and without the test person."""
     table = {}

@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 from tdalib.datasets.stresspredict.loader import find_stresspredict, load_stresspredict_sessions
 from tdalib.datasets.wesad.loader import find_wesad
 from tdalib.datasets.wesad.sessions import load_wesad_sessions
-from tdalib.errors import InputError
+from tdalib.errors import InputError, _explained
 from tdalib.evaluation.auc import auc
 from tdalib.paths import data_folder
 from tdalib.signals.sessions import Session
@@ -61,6 +61,7 @@ def _left_out(ranks: Mapping[Person, pd.DataFrame], known: Mapping[Person, pd.Se
     return aucs
 
 
+@_explained
 def fit_stress_model(sets: Mapping[str, Sequence[Session]]) -> StressModel:
     """Train on named sets of sessions. Each needs a stage of "stress" or "interview", and of "baseline" or "rest"."""
     sessions = {(name, session.subject): session for name, members in sets.items() for session in members}

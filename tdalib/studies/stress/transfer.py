@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from threadpoolctl import threadpool_limits
 
-from tdalib.errors import InputError, require_finite
+from tdalib.errors import InputError, _explained, require_finite
 from tdalib.evaluation._shortcuts import forest_votes, prepared
 from tdalib.evaluation.auc import auc
 from tdalib.evaluation.classifiers import classifier
@@ -39,6 +39,7 @@ def _stressed(table: pd.DataFrame, stressful: Collection[str], every: int) -> tu
     return stressed, thinned(pd.Series(stressed, table.index), every)
 
 
+@_explained
 def carried_votes(
     source: pd.DataFrame,
     target: pd.DataFrame,
@@ -55,6 +56,7 @@ def carried_votes(
     return pd.Series(votes, target.index)
 
 
+@_explained
 def left_out_votes(
     table: pd.DataFrame, *, stressful: Collection[str], trees: int = 100, train_every: int = 1, seed: int = 0
 ) -> pd.Series:
@@ -72,6 +74,7 @@ def left_out_votes(
     return pd.Series(votes, table.index)
 
 
+@_explained
 def auc_by_person(votes: pd.Series, stressful: Collection[str], *, calm: Collection[str]) -> pd.Series:
     """Return each person's AUC for the stressful conditions against the calm ones. Whoever lacks either is left out."""
     aucs = {}

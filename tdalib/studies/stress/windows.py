@@ -11,7 +11,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
-from tdalib.errors import InputError, one_of, positive
+from tdalib.errors import InputError, _explained, _present, one_of, positive
 from tdalib.features.plain import plain_features
 from tdalib.features.subwindows import Subwindows, describe_subwindows, feature_names
 from tdalib.signals.recording import Segment
@@ -20,6 +20,7 @@ from tdalib.topology.jit import on_every_core
 Described = list[dict[str, Subwindows]]
 
 
+@_explained
 def describe_segments(segments: Sequence[Segment], *, subwindow_s: float = 4, shift_s: float = 2) -> Described:
     """Compute the subwindow summaries of every channel of every segment: the slow step, needed once."""
     return [
@@ -62,6 +63,7 @@ def _index(segments: Sequence[Segment], starts_s: dict[int, np.ndarray], window_
     return pd.MultiIndex.from_arrays(list(levels.values()), names=list(levels))
 
 
+@_explained
 def window_table(segments: Sequence[Segment], described: Described, *, window_s: float = 60) -> pd.DataFrame:
     """Return the 140 topological features of each channel. A segment shorter than the window gives no row."""
     kept, names = _long_enough(segments, window_s), feature_names()
@@ -84,6 +86,7 @@ def window_table(segments: Sequence[Segment], described: Described, *, window_s:
     return pd.DataFrame(values.reshape(len(columns), -1).T, _index(segments, starts_s, window_s), columns, copy=False)
 
 
+@_explained
 def plain_table(
     segments: Sequence[Segment],
     *,
@@ -106,6 +109,7 @@ def plain_table(
     return joined.set_axis(pd.MultiIndex.from_tuples(joined.columns, names=["channel", "feature"]), axis=1)
 
 
+@_explained
 def channel_rows(channels: Sequence[str]) -> dict[str, list[str]]:
     """Return the rows of the thesis's tables that these channels allow, each with the channels that it uses.
 
@@ -121,6 +125,7 @@ def channel_rows(channels: Sequence[str]) -> dict[str, list[str]]:
     return rows
 
 
+@_explained
 def select(table: pd.DataFrame, channels: Sequence[str], subset: str | None = None) -> pd.DataFrame:
     """Return some channels' columns: all of them, or those of one subset of the diagrams, such as "1fs_h1"."""
     present, features = table.columns.get_level_values("channel"), table.columns.get_level_values("feature")
@@ -130,9 +135,11 @@ def select(table: pd.DataFrame, channels: Sequence[str], subset: str | None = No
     return table if keep.all() else table.loc[:, keep]
 
 
+@_explained
 def labels(table: pd.DataFrame, task: str, *, stressful: Sequence[str] = ("stress",)) -> pd.Series:
     """Return each window's class: its condition ("ternary"), or whether that is a stressful one ("binary")."""
     conditions = table.index.get_level_values("condition")
+    _present(conditions, "The condition")
     if one_of(task, "task", ["ternary", "binary"]) == "binary":
         conditions = np.where(conditions.isin(stressful), "stress", "no stress")
     return pd.Series(np.asarray(conditions), index=table.index, name="label")

@@ -4,13 +4,15 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from tdalib.errors import _explained
 from tdalib.evaluation.scores import paired_test, with_interval
 from tdalib.studies.stress.rivals import gap
 
 
 def clearly_ahead(first: pd.Series, second: pd.Series) -> bool:
     """Whether the paired 95% interval of first - second lies above zero."""
-    return bool(paired_test(first, second)["low"] > 0)
+    test = paired_test(first, second)
+    return bool(test["low"] > 0 and test["p"] < 1)  # p is 1 where they differ by rounding alone
 
 
 def standing(first: pd.Series, second: pd.Series) -> str:
@@ -34,6 +36,7 @@ def auc_text(aucs: pd.Series) -> str:
     return with_interval(aucs, within=(0, 1), digits=2)
 
 
+@_explained
 def auc_table(aucs: Mapping[str, pd.DataFrame], differences: Mapping[str, tuple[str, str]]) -> pd.DataFrame:
     """Return a column for each table of people by methods: every method's AUC, and then some paired differences."""
     return pd.DataFrame(
