@@ -119,16 +119,21 @@ def _mean_weights(known: Singles, target: Singles) -> Singles:
     return total / np.float32(2 * len(_PENALTIES))
 
 
+def fit(known: Singles, target: Floats, weights: Floats) -> tuple[float, float, Singles]:
+    """Return the target's mean and SD, and each column's weight. `known` is multiplied by the root of `weights`."""
+    root = np.sqrt(weights).astype(np.float32)
+    mean = float(np.float32(weights @ target))  # the same in every fold, where only rounding would differ
+    sd = np.sqrt(weights @ (target - mean) ** 2) or 1.0
+    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):  # a rough fit is enough
+        return mean, sd, _mean_weights(known, (root * (target - mean) / sd).astype(np.float32))
+
+
 def predict(columns: Singles, targets: Floats, train: Codes, test: Codes, weights: Floats) -> Floats:
     """Return the test items' scores for each column of the targets, by weighted least squares."""
-    root = np.sqrt(weights).astype(np.float32)
     known, unknown, scores = columns.take(train, axis=1), columns.take(test, axis=1), []
-    known *= root
+    known *= np.sqrt(weights).astype(np.float32)
     for target in targets[train].T:
-        mean = float(np.float32(weights @ target))  # the same in every fold, where only rounding would differ
-        sd = np.sqrt(weights @ (target - mean) ** 2) or 1.0
-        with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):  # a rough fit is enough
-            found = _mean_weights(known, (root * (target - mean) / sd).astype(np.float32))
+        mean, sd, found = fit(known, target, weights)
         used = np.flatnonzero(found)
         # Rounding errors must not decide between items that are equal.
         scores.append(mean + sd * (found[used].astype(np.float64) @ unknown[used]).round(5))

@@ -75,7 +75,7 @@ class _Plan:
         }
 
 
-def _plan(study: Study, fs: float, subwindow_s: float | None, seed: int) -> _Plan:
+def _folds(study: Study, seed: int) -> Codes:
     typical = pd.DataFrame(study.targets).groupby(study.people).mean().to_numpy()
     folds = _dealt(typical, _FOLDS, seed)[study.people]
     for train, _ in _leaving_out(folds):
@@ -83,6 +83,11 @@ def _plan(study: Study, fs: float, subwindow_s: float | None, seed: int) -> _Pla
             raise InputError(
                 "The few people who have one of the labels fell into one fold. Add people, or change seed."
             )
+    return folds
+
+
+def _plan(study: Study, fs: float, subwindow_s: float | None, seed: int) -> _Plan:
+    folds = _folds(study, seed)
     return _Plan(study, fs, _rows.Pooling.chosen(study.items, fs, subwindow_s), folds, seed)
 
 
@@ -91,6 +96,7 @@ def _cross_validate(plan: _Plan, rows: Mapping[str, Sequence[_rows.Block]], mode
     study, splits, pools = plan.study, _leaving_out(plan.folds), ThreadpoolController()
     covariates = None if study.covariates is None else _learner.Sorted.of(study.covariates)
     scores = np.empty((2 if covariates else 1, len(rows), *study.targets.shape))
+    pools = ThreadpoolController()  # finding the libraries takes longer than a small fit
     seen: list[tuple[Floats, _learner.Sorted]] = []  # most tables are the same in every fold, and are sorted once
 
     def in_order(table: Floats) -> _learner.Sorted:
@@ -131,12 +137,14 @@ def _spread(by_person: Floats, folds: int, within: tuple[float, float]) -> tuple
     return mean, *interval(mean + (by_person - mean) * np.sqrt(1 + folds / (folds - 1)), within=within)
 
 
+def _by_person(study: Study, found: Floats) -> Floats:
+    """Each person's part in the score of one row's held-out scores."""
+    return np.mean([concordance(*pair, study.people) for pair in zip(study.targets.T, found.T, strict=True)], axis=0)
+
+
 def _judged(plan: _Plan, scores: Mapping[str, Floats], margin: float) -> ControlledComparison:
     study, folds = plan.study, int(plan.folds.max()) + 1
-    by_person = {
-        name: np.mean([concordance(*pair, study.people) for pair in zip(study.targets.T, found.T, strict=True)], axis=0)
-        for name, found in scores.items()
-    }
+    by_person = {name: _by_person(study, found) for name, found in scores.items()}
     table = {
         name: (*_spread(own, folds, (0, 1)), *_spread(by_person[_FEATURES] - own, folds, (-1, 1)))
         for name, own in by_person.items()

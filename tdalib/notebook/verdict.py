@@ -26,8 +26,9 @@ class Verdict:
             style = f"border-left: 6px solid {colour}; background: {colour}1a; padding: .6em 1em; margin: .6em 0"
             return f'<div style="{style}">{content}</div>'
 
-        first, stop, rest = self.answer.partition(". ")
-        parts = [box("#009E73", f"<strong>{escape(first + stop)}</strong>{escape(rest)}")]
+        first, stop, rest = self.answer.partition("\n" if "\n" in self.answer else ". ")
+        answer = f"<strong>{escape(first + stop)}</strong>{escape(rest)}"
+        parts = [box("#009E73", answer.replace("\n", "<br><br>"))]
         parts += [box("#D55E00", escape(caution)) for caution in self.cautions]
         if self.methods:
             parts.append(f"<p><strong>For a methods section.</strong></p><p>{escape(self.methods)}</p>")

@@ -44,9 +44,11 @@ if TYPE_CHECKING:
     from tdalib.plots.origins import plot_cycle, plot_level_origins, plot_loop_origins
     from tdalib.plots.report import (
         as_label,
+        draw_leading_feature,
         plot_choice,
         plot_comparison,
         plot_embedding_rules,
+        plot_learning_curve,
         plot_level_examples,
         plot_loop_examples,
         plot_recording,

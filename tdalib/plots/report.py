@@ -5,22 +5,30 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
+from scipy.sparse.csgraph import minimum_spanning_tree
+from scipy.spatial.distance import pdist, squareform
 
 from tdalib.plots import style
-from tdalib.plots.origins import plot_level_origins, plot_loop_origins
+from tdalib.plots.origins import _draw_points, _flattened, plot_level_origins, plot_loop_origins
 from tdalib.plots.topology import plot_diagram
-from tdalib.report.comparison import ALPHA, BOTH, PLAIN, SELECTED, Comparison
+from tdalib.report._leading import Leading, Piece
+from tdalib.report.comparison import BOTH, PLAIN, SELECTED, Comparison
 from tdalib.report.units import TimeUnit, time_unit
+from tdalib.signals.embedding import delay_embedding
 from tdalib.signals.embedding_choice import EmbeddingChoice
 from tdalib.signals.gaps import runs
 from tdalib.signals.recording import Signal
-from tdalib.topology.origins import Origins
+from tdalib.topology.origins import Origins, loop_origins, sublevel_origins
 
 Floats = NDArray[np.float64]
+
+_COLOURS = {PLAIN: style.PLAIN, SELECTED: style.PLAIN, BOTH: style.GREEN}
 
 
 def as_label(text: str, width: int = 24) -> str:
@@ -153,19 +161,83 @@ def plot_shuffled_scores(ax: Axes, null: Floats, observed: float, *, label: str)
 
 
 def plot_comparison(ax: Axes, result: Comparison) -> None:
-    """Draw each set's score and interval over the band that shuffled labels reach."""
-    reach = float(result.null.max(axis=1).quantile(1 - ALPHA))
-    ax.axvspan(0, reach, color=style.CHANCE, alpha=0.15, lw=0, label="95% of shuffles stay in here")
-    ax.axvline(result.chance, color=style.CHANCE, ls="--", lw=1, label="chance")
-    for row, (name, score, low, high, _) in enumerate(result.scores.itertuples()):
-        colour = {PLAIN: style.PLAIN, SELECTED: style.PLAIN, BOTH: style.GREEN}.get(name, style.OURS)
+    """Draw each set's AUC with its interval and, if covariates were removed, what it was before."""
+    ax.axvline(0.5, color=style.CHANCE, ls="--", lw=1, label="guessing")
+    for row, name in enumerate(result.scores.index):
+        colour, (score, low, high) = _COLOURS.get(name, style.OURS), result.auc(name)
         ax.plot([low, high], [row, row], color=colour)
         ax.plot(score, row, "o", color=colour, clip_on=False)
-    names = [name if name in (PLAIN, SELECTED, BOTH) else f"topology: {name}" for name in result.scores.index]
+        if result.unadjusted:
+            label = None if row else "before adjusting"
+            ax.plot(result.unadjusted.auc(name)[0], row + 0.25, "o", color=style.GREY, mfc="none", label=label)
+    names = [name if name in _COLOURS else f"topology: {name}" for name in result.scores.index]
     ax.set_yticks(range(len(names)), names)
-    left = max(0, min(result.chance, result.scores["low"].min()) - 10)
-    ax.set(xlim=(left, 101), ylim=(len(result.scores) - 0.5, -0.5))
-    ax.set_xlabel("balanced accuracy (%), with 95% interval over subjects")
+    ax.set(xlim=(min(0.45, ax.get_xlim()[0]), 1.01), ylim=(len(result.scores) - 0.5, -0.5))
+    ax.set_xlabel(f"{result.measure} on unseen subjects, with 95% interval")
+
+
+def plot_learning_curve(ax: Axes, curve: pd.DataFrame, *, measure: str) -> None:
+    """Draw learning_curve(): a dot for each part of the study, and a line through their means."""
+    means = curve.groupby("share").mean()
+    for name, marker in ((PLAIN, "s"), (BOTH, "o")):
+        ax.plot(curve["people"], curve[name], marker, color=_COLOURS[name], alpha=0.35, ms=4)
+        ax.plot(means["people"], means[name], marker=marker, color=_COLOURS[name], label=name)
+    ax.axhline(0.5, color=style.CHANCE, ls="--", lw=1, label="guessing")
+    ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+    ax.set(xlabel="people in the study", ylabel=measure)
+
+
+def _plot_values(ax: Axes, values: pd.DataFrame) -> None:
+    """A dot for each person and label, with a line between those of one person."""
+    places = values["label"]
+    if places.dtype.kind != "f":
+        codes, names = pd.factorize(places, sort=True)
+        places = codes + np.linspace(-0.12, 0.12, values["subject"].nunique())[pd.factorize(values["subject"])[0]]
+        ax.set_xticks(range(len(names)), [as_label(name, 12) for name in names], rotation=60 if len(names) > 3 else 0)
+        ax.set_xlim(-0.5, len(names) - 0.5)
+    else:
+        ax.set_xlabel("outcome")
+    for _, own in values.assign(place=places).groupby("subject"):
+        ax.plot(own["place"], own["value"], color=style.GREY, lw=0.6)
+    ax.scatter(places, values["value"], color=style.OURS, s=16, zorder=3)
+    ax.set_ylabel("the feature")
+
+
+def _plot_piece(axes: Sequence[Axes], piece: Piece, unit: TimeUnit) -> None:
+    values, fs = piece.signal.values, piece.signal.fs * unit.seconds
+    if piece.kind in ("troughs", "crests"):
+        values = -values if piece.kind == "crests" else values
+        plot_level_origins(axes[0], values, sublevel_origins(values), fs=fs, longest=8)
+    elif piece.kind == "loops":
+        cloud = delay_embedding(values, dim=piece.dim, delay=piece.delay)
+        loops = loop_origins(cloud if piece.rows is None else cloud[piece.rows])
+        plot_loop_origins(axes[0], axes[1], values, loops, fs=fs, dim=piece.dim, delay=piece.delay, rows=piece.rows)
+    else:
+        plot_recording(axes[0], piece.signal, colour=style.BLACK, unit=unit)
+    if piece.kind == "clusters":
+        cloud = delay_embedding(values, dim=piece.dim, delay=piece.delay)
+        flat, edges = _flattened(cloud), minimum_spanning_tree(squareform(pdist(cloud))).nonzero()
+        joins = LineCollection(list(flat[np.transpose(edges)]), color=style.ORANGE, label="joins two clusters")
+        axes[1].add_collection(joins)
+        _draw_points(axes[1], flat, None, ("PC 1", "PC 2") if piece.dim > 2 else ("value", "the next value"))
+    axes[0].set(xlabel=unit.label, ylabel="minus the value" if piece.kind == "crests" else "value")
+
+
+def draw_leading_feature(leading: Leading) -> Figure:
+    """Return a figure of everyone's values of one feature, beside what it measures in a low and a high recording."""
+    pieces = list(leading.pieces.values())
+    clouds = any(piece.kind in ("clusters", "loops") for piece in pieces)
+    mosaic = [["values", f"signal {row}", *([f"cloud {row}"] if clouds else [])] for row in range(len(pieces))]
+    figure, axes = plt.subplot_mosaic(mosaic, figsize=(9, 4.6), width_ratios=[1.2, 2, 1] if clouds else [1.2, 3])  # type: ignore[arg-type]
+    _plot_values(axes["values"], leading.values)
+    unit = time_unit(max(piece.signal.duration_s for piece in pieces), fs=pieces[0].signal.fs)
+    for row, (group, piece) in enumerate(leading.pieces.items()):
+        _plot_piece([axes[name] for name in mosaic[row][1:]], piece, unit)
+        axes[f"signal {row}"].set_title(as_label(group), loc="left")
+    marks = {label: mark for ax in axes.values() for mark, label in zip(*ax.get_legend_handles_labels(), strict=True)}
+    if marks:
+        figure.legend(marks.values(), marks, loc="outside lower center", ncols=3)
+    return figure
 
 
 plot_null = plot_shuffled_scores  # its released name

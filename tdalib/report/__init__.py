@@ -5,8 +5,14 @@ from typing import TYPE_CHECKING
 from tdalib._lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from tdalib.report._codebook import codebook
+    from tdalib.report._contrast import contrast
+    from tdalib.report._differences import differences
+    from tdalib.report._findings import conclude, learning_curve, people_needed
+    from tdalib.report._leading import leading_feature
     from tdalib.report.caveats import (
         cautions,
+        checks,
         circumstances,
         events_caution,
         look_like_events,
@@ -27,6 +33,7 @@ if TYPE_CHECKING:
     from tdalib.report.examples import embeddable, example_pieces, typical_choice, typical_rows
     from tdalib.report.method_choice import RULES, choose_methods, suits_if_trimmed
     from tdalib.report.methods_text import methods_paragraph
+    from tdalib.report.model import save_model
     from tdalib.report.quality import (
         at_rate,
         embedding_choices,
@@ -37,13 +44,21 @@ if TYPE_CHECKING:
         suggest_embedding,
         typical,
     )
-    from tdalib.report.recording_features import Fixed, OnLearnedGrid, OnLearnedMap, describe, plain_statistics
+    from tdalib.report.recording_features import (
+        Fixed,
+        OnLearnedGrid,
+        OnLearnedMap,
+        describe,
+        ordinary_statistics,
+        plain_statistics,
+    )
     from tdalib.report.run_files import Run, start_run
     from tdalib.report.sentences import embedding_text, samples_text, study_notes
     from tdalib.report.shared_samples import BUDGET_S, same_samples, share_kept, trimmed
     from tdalib.report.tables import (
         FAULTS,
         check_table,
+        difference_table,
         embedding_table,
         fault_table,
         feature_table,
@@ -52,6 +67,7 @@ if TYPE_CHECKING:
         mean_faults,
         methods_table,
         overview,
+        prediction_table,
         reading_notes,
         score_table,
         worst_faults,

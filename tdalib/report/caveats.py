@@ -1,12 +1,19 @@
 """What a reader must know before quoting the verdict, and the control that finds some of it."""
 
+import contextlib
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from tdalib.controls._study import _checked_covariates
+from tdalib.errors import InputError
+from tdalib.evaluation.scores import _as_text
 from tdalib.io.manifest import Study
-from tdalib.report.comparison import ALPHA, Comparison
+from tdalib.report._contrast import Contrast
+from tdalib.report._differences import Differences, differences
+from tdalib.report.comparison import ALPHA, Comparison, compare
 from tdalib.report.method_choice import suits_if_trimmed
 from tdalib.report.quality import faults
 from tdalib.report.recording_features import Features, Fixed
@@ -41,6 +48,25 @@ def circumstances(study: Study, seen: Channels) -> dict[str, list[Features]]:
     if (starts := study.rows.groupby("recording")["start_s"].first()).nunique() > 1:
         tables["start time"] = starts.to_frame()
     return {name: [Fixed(table)] for name, table in tables.items()}
+
+
+def checks(study: Study, seen: Channels, question: Contrast, *, permutations: int = 999, seed: int = 0) -> Comparison:
+    """Score each of the circumstances(), and each further column of the manifest, by itself.
+
+    Its p-value is that of differences(), and does not allow for the others: a warning should err on the safe side.
+    Missing numbers count as the median. A column of names or notes, with too many different texts, is left out.
+    """
+    rows = question.rows
+    tables = {name: block(rows).iloc[rows] for name, (block,) in circumstances(study, seen).items()}
+    for name, column in question.further.iloc[rows].items():
+        filled = column.fillna(column.median() if column.dtype.kind == "f" and column.count() else "")
+        with contextlib.suppress(InputError):
+            numbers = _checked_covariates(filled.to_frame(), len(rows))
+            tables[f"{name} (column)" if name in _CLUES else name] = pd.DataFrame(numbers)
+    design = question.design | {"covariates": None, "seed": seed}
+    control = compare({name: [Fixed(table)] for name, table in tables.items()}, permutations=1, **design)
+    found = [differences(table, permutations=permutations, **design).p for table in tables.values()]
+    return replace(control, scores=control.scores.assign(p=found))
 
 
 def _is_its_own_step(signal: Signal) -> bool:
@@ -95,22 +121,54 @@ def sessions_note(study: Study) -> str:
 
 
 def trim_offer(signals: Channels) -> str:
-    """Return an offer to trim, if only unequal lengths rule out the windowed method. Otherwise an empty string."""
+    """Say what the windowed method's cut to equal lengths costs, if it is over 5%. Otherwise return an empty string."""
     if not (channels := [channel for channel in signals if suits_if_trimmed(signals[channel])]):
         return ""
     first = signals[channels[0]]
-    short, where = trimmed(first), f" on {', '.join(channels)}" * (len(signals) > 1)
+    short, of = trimmed(first), f" of {channels[0]}" if len(signals) > 1 else ""
     return (
-        f"The windowed method needs equal lengths. To use it{where}, add --set trim=true: every method then sees the "
-        f"first {duration_text(short[0].duration_s, fs=short[0].fs)} of each recording, which is "
-        f"{share_kept(first, short):.0%} of the samples."
+        "The windowed method needs equal lengths. With it, every method sees the first "
+        f"{duration_text(short[0].duration_s, fs=short[0].fs)} of each recording{of}, which is "
+        f"{share_kept(first, short):.0%} of the samples. To keep more, leave out the shortest recordings, or name "
+        "other methods."
     )
 
 
-def cautions(study: Study, result: Comparison, control: Comparison) -> list[str]:
-    """Return the warnings that belong beside the verdict. `control` is compare() on circumstances()."""
-    found = [events_caution(study)]
-    if result.outcome not in ("nothing", "too few"):
-        for clue, score, p in control.scores.loc[control.scores["p"] <= ALPHA, ["score", "p"]].itertuples():
-            found.append(f"The recordings' {clue} alone gave {score:.0f}% (p = {p:.2g}), so {_CLUES[clue]}")
+def _suspects(control: Comparison) -> list[str]:
+    return list(control.scores.index[control.scores["p"] <= ALPHA])
+
+
+def cautions(
+    study: Study,
+    result: Comparison,
+    control: Comparison,
+    *,
+    changes: Differences | None = None,
+    question: Contrast | None = None,
+    seen: Channels | None = None,
+) -> list[str]:
+    """Return the warnings that belong beside the verdict. `control` is checks(), or compare() on circumstances()."""
+
+    def evidence(name: str) -> str:
+        score = _as_text(*control.auc(name), digits=2)
+        return f"{name} (p = {control.scores['p'][name]:.2g}; {control.measure} by itself {score})"
+
+    found, suspects = [events_caution(study)], _suspects(control)
+    adjusted = [] if question is None or question.covariates is None else list(question.covariates)
+    if result.outcome not in ("nothing", "too few") or (changes and changes.p <= ALPHA):
+        found += [f"The labels go with {evidence(name)}, so {_CLUES[name]}" for name in suspects if name in _CLUES]
+        if others := [name for name in suspects if name not in [*_CLUES, *adjusted]]:
+            found.append(
+                f"The labels go with {', and with '.join(map(evidence, others))}. The signal may reflect that and not "
+                "the label. To adjust for a column, name it in the parameter covariates, unless it is an effect of "
+                "the label, such as a symptom."
+            )
+    if removed := [name for name in suspects if name in adjusted]:
+        found.append(
+            f"The labels go with {', and with '.join(map(evidence, removed))}. Adjusting removes part of any real "
+            "effect too, and cannot stand in for people who are matched."
+        )
+    for channel, signals in (seen or {}).items():
+        if sum(one.duration_s for one in signals) < sum(one.duration_s for one in study.signals[channel]) / 2:
+            found.append(f"Under half of {channel} was used, since all were cut to the shortest recording.")
     return [f"Take care: {text[0].lower()}{text[1:]}" for text in found if text]

@@ -1,16 +1,28 @@
-"""Does topology add anything? Sets of features, scored on unseen subjects and held to shuffled labels."""
+"""Can a stranger's recording be labelled, and does topology help? Sets of features, put through tdalib.controls.
 
+The folds, the classifier, the AUCs and the paired intervals are those of compare_with_controls(). This module gives it
+tables of features in place of signals, so that recordings may have gaps and channels may differ in rate.
+"""
+
+import functools
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
-from threadpoolctl import threadpool_limits
+from scipy import stats
+from sklearn import config_context
 
-from tdalib.errors import InputError, whole
+from tdalib.controls import _rows, _study
+from tdalib.controls import compare as engine
+from tdalib.controls.result import _verdict
+from tdalib.errors import InputError, as_numbers, require_finite, whole
+from tdalib.evaluation._concordance import _pairs
+from tdalib.evaluation.folds import _leaving_out
 from tdalib.evaluation.permutation import permutation_p, shuffled_labels
-from tdalib.report._classifiers import decorrelated, nearest_means, nearest_selected_means, ranked
+from tdalib.evaluation.scores import _as_text
 
 Floats = NDArray[np.float64]
 Codes = NDArray[np.intp]
@@ -18,8 +30,8 @@ Names = NDArray[np.str_]
 Features = Callable[[Codes], pd.DataFrame]  # from the training rows to everyone's features
 
 PLAIN, SELECTED, BOTH = "plain statistics", "selected plain statistics", "plain and topology"
-MAX_FOLDS, ALPHA = 20, 0.05
-_DRAWS = 4000
+MAX_FOLDS, ALPHA = engine._FOLDS, 0.05
+_MARGIN = 0.02  # the least gain in AUC that would matter
 
 
 def shuffles(labels: Codes, subjects: Codes, count: int, *, seed: int = 0, sessions: ArrayLike | None = None) -> Codes:
@@ -28,6 +40,9 @@ def shuffles(labels: Codes, subjects: Codes, count: int, *, seed: int = 0, sessi
     Subjects with one label trade it among themselves. A subject with several has them shuffled among their own
     sessions: rows of one subject, session and label move together. Without `sessions`, each row is one.
     """
+    labels = _study._one_for_each(labels, "labels", np.size(labels)).to_numpy()
+    subjects = _study._coded(_study._one_for_each(subjects, "subjects", len(labels)))[0]
+    count = whole(count, "count")
     if sessions is not None:
         if np.shape(sessions) != np.shape(labels) or pd.isna(np.asarray(sessions)).any():
             raise InputError(f"sessions must name a session for each of the {len(labels)} rows.")
@@ -47,14 +62,15 @@ def shuffles(labels: Codes, subjects: Codes, count: int, *, seed: int = 0, sessi
 
 def random_labels(labels: ArrayLike, subjects: ArrayLike, *, sessions: ArrayLike | None = None, seed: int = 0) -> Names:
     """Return one of shuffles(), for labels and subjects given by name."""
-    names, codes = np.unique(np.asarray(labels), return_inverse=True)
-    return names[shuffles(codes, pd.factorize(np.asarray(subjects))[0], 1, seed=seed, sessions=sessions)[0]]
+    codes, names = _study._coded(_study._one_for_each(labels, "labels", np.size(labels)))
+    people = pd.factorize(_study._one_for_each(subjects, "subjects", len(codes)))[0]
+    return np.array(names.tolist())[shuffles(codes, people, 1, seed=seed, sessions=sessions)[0]]
 
 
 def _recalls(labels: Codes, guesses: Codes, subjects: Codes, classes: int) -> Floats:
     """The share of each subject's rows of each label that is right; NaN if there are none.
 
-    Labels and guesses have shape (labellings, n), and the result (labellings, subjects, classes).
+    Labels have shape (labellings, n), guesses (n,), and the result (labellings, subjects, classes).
     """
     shape = (len(labels), subjects.max() + 1, classes)
     cells = np.ravel_multi_index((np.arange(len(labels))[:, None], subjects, labels), shape).ravel()
@@ -65,102 +81,126 @@ def _recalls(labels: Codes, guesses: Codes, subjects: Codes, classes: int) -> Fl
 
 def _scores(labellings: Codes, guesses: Codes, subjects: Codes, classes: int) -> Floats:
     parts = (slice(first, first + 100) for first in range(0, len(labellings), 100))  # to bound the memory
-    recalls = (_recalls(labellings[part], guesses[part], subjects, classes) for part in parts)
+    recalls = (_recalls(labellings[part], guesses, subjects, classes) for part in parts)
     return np.concatenate([100 * np.nanmean(part, axis=1).mean(axis=1) for part in recalls])
 
 
-def _score(recalls: Floats) -> float:
-    return float(100 * np.nanmean(recalls, axis=0).mean())
+def _accuracy_by_person(recalls: Floats) -> Floats:
+    """One value a person, whose mean is the balanced accuracy and whose spread gives its interval."""
+    means, shares = np.nanmean(recalls, axis=0), np.mean(~np.isnan(recalls), axis=0)
+    return means.mean() + np.nan_to_num((recalls - means) / shares).mean(axis=1)
 
 
-def _interval(recalls: Floats, extremes: tuple[int, int], seed: int) -> tuple[float, float]:
-    """A Bayesian bootstrap over subjects, with half a subject at each extreme, so that 10 of 10 is not certainty."""
-    rng, present = np.random.default_rng(seed), ~np.isnan(recalls)
-    weights = rng.exponential(size=(_DRAWS, len(recalls)))
-    # Where subjects are in several classes, these share the halves, as they share the subjects.
-    low, high = rng.gamma(0.5 / recalls.shape[1], size=(2, _DRAWS, recalls.shape[1]))
-    totals = weights @ np.nan_to_num(recalls) + low * extremes[0] + high * extremes[1]
-    bounds = np.quantile(100 * (totals / (weights @ present + low + high)).mean(axis=1), [0.025, 0.975])
-    return min(float(bounds[0]), _score(recalls)), max(float(bounds[1]), _score(recalls))
+def _in_percent(recalls: Floats, folds: int, within: tuple[float, float]) -> tuple[float, float, float]:
+    score, low, high = engine._spread(_accuracy_by_person(recalls), folds, within)
+    return 100 * score, 100 * low, 100 * high
+
+
+def _p_above_half(by_person: Floats, folds: int) -> float:
+    """The one-sided p-value that goes with the interval of an AUC."""
+    mean, _, high = engine._spread(by_person, folds, (-np.inf, np.inf))
+    student = stats.t(len(by_person) - 1)
+    return float(student.sf((mean - 0.5 - 1e-9) / max((high - mean) / student.ppf(0.975), 1e-12)))
 
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """Scores are balanced accuracies in percent: every label counts alike, and within a label every subject."""
+    """`scores` are balanced accuracies in percent: every label counts alike, and within a label every subject.
+
+    With a numeric outcome they are concordances in percent. The verdict rests on auc().
+    """
 
     scores: pd.DataFrame  # a row for each set of features: score, low, high, p
-    null: pd.DataFrame  # a row for each shuffle, a column for each set
+    null: pd.DataFrame  # the score of the held-out guesses against each shuffle, with a column for each set
     predictions: pd.DataFrame  # a row for each recording: subject, fold, actual, and each set's guess
     recalls: dict[str, Floats]
     chance: float
     least_p: float  # what a perfect score would get
     seed: int
+    measure: str = "AUC"  # or "mean AUC", or "concordance"
+    held_out: dict[str, pd.DataFrame] = field(default_factory=dict)  # each set's scores, with a column for each label
+    by_person: dict[str, Floats] = field(default_factory=dict)  # each person's part in each set's AUC
+    unadjusted: "Comparison | None" = None  # if covariates were removed, the same without that
+
+    def _of(self, values: Mapping[str, Floats], name: str) -> Floats:
+        name = PLAIN if name == SELECTED and name not in values else name  # the one classifier selects its columns
+        if name not in values:
+            raise InputError(f"There is no set named {name!r}. The sets are: {', '.join(map(str, values))}.")
+        return values[name]
 
     def gain(self, first: str = BOTH, second: str = PLAIN) -> tuple[float, float, float]:
         """Return the first set's score less the second's, in points, and the ends of its 95% interval."""
-        gaps = self.recalls[first] - self.recalls[second]
-        return _score(gaps), *_interval(gaps, (-1, 1), self.seed)
+        gaps = self._of(self.recalls, first) - self._of(self.recalls, second)
+        return _in_percent(gaps, self.predictions["fold"].nunique(), (-1, 1))
+
+    def auc(self, name: str, *, less: str | None = None) -> tuple[float, float, float]:
+        """Return a set's AUC or concordance, or its lead over the set `less`, and the ends of the 95% interval."""
+        own, folds = self._of(self.by_person, name), self.predictions["fold"].nunique()
+        if less is None:
+            return engine._spread(own, folds, (0, 1))
+        return engine._spread(own - self._of(self.by_person, less), folds, (-1, 1))
+
+    @property
+    def _has_rival(self) -> bool:
+        return {PLAIN, BOTH} <= set(self.scores.index)
 
     @property
     def outcome(self) -> str:
-        """One of "too few", "nothing", "added", "no more than plain" and "plain only".
-
-        "added" needs a gain over both plain models: the one with every column, and the one that selects its columns.
-        """
+        """One of "too few", "nothing", "added", "no more than plain" and "plain only"."""
         found = set(self.scores.index[self.scores["p"] <= ALPHA])
         if not found:
             return "too few" if self.least_p > ALPHA else "nothing"
-        if BOTH in found and all(self.gain(BOTH, rival)[1] > 0 for rival in {PLAIN, SELECTED} & self.recalls.keys()):
+        if BOTH in found and self._has_rival and _verdict(*self.auc(BOTH, less=PLAIN)[1:], _MARGIN) == "adds":
             return "added"
         return "no more than plain" if found - {PLAIN, SELECTED, BOTH} else "plain only"
 
     @property
     def headline(self) -> str:
         """The outcome in a few words, for the title of a figure."""
+        does = "predicts the outcome" if self.measure == "concordance" else "tells the labels apart"
+        if self.outcome == "too few":
+            return "Too few subjects or shuffles to find anything"
+        if self.outcome == "nothing":
+            return "No set of features is shown to beat chance on strangers"
+        if not self._has_rival:
+            return f"A set of features {does}"
         return {
-            "too few": "Too few subjects or shuffles to find anything",
-            "nothing": "No set of features beats shuffled labels",
-            "added": "Topology adds to plain statistics",
-            "no more than plain": "Topology tells the labels apart, with no clear gain over plain statistics",
-            "plain only": "The labels differ, but topology is not shown to help",
+            "added": "Topology adds something beyond these plain statistics",
+            "no more than plain": f"Topology {does}, with no clear gain over plain statistics",
+            "plain only": f"A model with plain statistics {does}, but topology is not shown to help",
         }[self.outcome]
 
     def _evidence(self) -> str:
-        def versus(rival: str) -> str:
-            gain, low, high = self.gain(BOTH, rival)
-            return f"{gain:+.1f} points (95% interval {low:+.1f} to {high:+.1f})"
+        words = {PLAIN: PLAIN, SELECTED: SELECTED, BOTH: "all together"}
+        each = [
+            f"{words.get(name, name)} {_as_text(*self.auc(name), digits=2)}, p = {p:.2g}"
+            for name, p in self.scores["p"].items()
+        ]
+        return f"The {self.measure} on unseen subjects, where guessing gets 0.5: {'; '.join(each)}."
 
-        def scored(name: str) -> str:
-            tested = f" (p = {self.scores['p'][name]:.2g})" if name in self.scores.index else ""
-            return f"{_score(self.recalls[name]):.0f}%{tested}"
-
-        text = f"Where chance is {self.chance:.0f}%, "
-        if len(alone := self.scores["score"].drop([PLAIN, SELECTED, BOTH], errors="ignore")):
-            text += f"{'the best method of ' * (len(alone) > 1)}topology alone scores {scored(str(alone.idxmax()))}, "
-        text += f"plain statistics {scored(PLAIN)}, and all together {scored(BOTH)}. "
-        text += f"Adding topology changes the plain score by {versus(PLAIN)}."
-        if SELECTED in self.recalls:
-            text += (
-                f" A plain model that selects its columns scores {scored(SELECTED)}; against that, the change is "
-                f"{versus(SELECTED)}."
-            )
-        return text
+    def _gain_text(self) -> str:
+        gain, low, high = self.auc(BOTH, less=PLAIN)
+        if self.auc(PLAIN)[0] > 1 - _MARGIN:
+            reading = "Plain statistics are so near a perfect score that this study has no room to show a gain."
+        elif high < _MARGIN:
+            reading = f"It adds nothing of use here: the whole interval lies below {_MARGIN}."
+        elif self.outcome == "added":
+            reading = "That is a gain beyond these statistics; others, made for your signal, might do as well."
+        elif low > 0:
+            reading = "That is not counted as a gain, since all together are not shown to beat chance."
+        else:
+            reading = "That leaves it undecided."
+        change = _as_text(gain, low, high, digits=3, signed=True)
+        return f"Beside plain statistics, topology changes the {self.measure} by {change}. {reading}"
 
     def verdict(self) -> str:
-        """Return the outcome in plain words."""
-        score, evidence = self.scores["score"], self._evidence()
-        return {
-            "too few": "Nothing was found, and with so few subjects nothing could have been: even a perfect score "
-            f"would have p = {self.least_p:.2f}. Add subjects, or permutations if there are under 20.",
-            "nothing": "Nothing was found: neither topology nor plain statistics tell these labels apart better than "
-            f"shuffled labels do (best score {score.max():.0f}%, chance {self.chance:.0f}%, "
-            f"p = {self.scores['p'].min():.2f}).",
-            "added": f"Topology added something. {evidence}",
-            "no more than plain": "Topology tells these labels apart, but was not shown to add anything to plain "
-            f"statistics. {evidence}",
-            "plain only": "The labels can be told apart, but topology was not shown to add anything, or to do so on "
-            f"its own. {evidence}",
-        }[self.outcome]
+        """Return the outcome in plain words, with 95% intervals."""
+        if self.outcome == "too few":
+            return (
+                f"{self.headline}: even a perfect score would have p = {self.least_p:.2f}. Add subjects, or "
+                "permutations if there are under 40."
+            )
+        return " ".join([f"{self.headline}.", self._evidence(), *([self._gain_text()] if self._has_rival else [])])
 
 
 def feature_sets(
@@ -168,29 +208,103 @@ def feature_sets(
 ) -> dict[str, list[Features]]:
     """Return the sets to compare: the baseline, each method, and all of them together.
 
-    With `selected`, the plain model that selects its columns is a set too, and so gets a p-value of its own.
+    With `selected`, the baseline is listed under SELECTED too. It scores the same, since the classifier always selects.
     """
     baselines = {name: list(plain) for name in ([PLAIN, SELECTED] if selected else [PLAIN])}
     together = [*plain, *(block for blocks in topology.values() for block in blocks)]
     return {**baselines, **{name: list(blocks) for name, blocks in topology.items()}, BOTH: together}
 
 
-def _cross_validate(
-    sets: Mapping[str, Sequence[Features]], labellings: Codes, folds: Codes, classes: int
-) -> dict[str, Codes]:
-    """Each set's guess for each row under each labelling, from the rows of the other folds."""
-    guesses = {name: np.empty(labellings.shape, np.int16) for name in sets}
-    unique = {id(block): block for blocks in sets.values() for block in blocks}
-    with threadpool_limits(1):  # the same rounding, and so the same result, on any number of cores
-        for fold in np.unique(folds):
-            train, test = np.flatnonzero(folds != fold), np.flatnonzero(folds == fold)
-            ranks = {key: ranked(block(train), train) for key, block in unique.items()}
-            for name, blocks in sets.items():
-                points, classify = np.hstack([ranks[id(block)] for block in blocks]), nearest_selected_means
-                if name != SELECTED:
-                    points, classify = decorrelated(points, train), nearest_means
-                guesses[name][:, test] = classify(points[train], labellings[:, train], points[test], classes)
-    return guesses  # type: ignore[return-value]
+def _checked(labels: Any, subjects: Any, outcome: bool, covariates: Any) -> _study.Study:
+    """The engine's study, without signals, and without its demand for four people."""
+    known = _study._one_for_each(labels, "labels", np.size(labels))
+    people, names = _study._coded(_study._one_for_each(subjects, "subjects", len(known)))
+    if len(names) < 2:
+        raise InputError("Each row needs a label and a subject, and there must be at least two of each.")
+    classes, targets = (
+        (None, _study._outcome_targets(known, people)) if outcome else _study._class_targets(known, people)
+    )
+    others = None if covariates is None else _study._checked_covariates(covariates, len(known))
+    return _study.Study([], known.to_numpy(), classes, targets, people, names, others)
+
+
+def _as_values(table: Any, rows: int) -> Floats:
+    values = as_numbers(np.asarray(table), "the features")
+    if values.ndim != 2 or len(values) != rows or not values.size:
+        raise InputError(f"A block of features has shape {values.shape}. It needs a row for each of {rows} labels.")
+    require_finite(values, "the features")
+    return values
+
+
+def _held_out(sets: Mapping[str, Sequence[Features]], study: _study.Study, seed: int) -> tuple[Codes, Floats]:
+    """Each recording's fold, and the engine's scores: shape (as measured and adjusted, sets, recordings, targets)."""
+    named = isinstance(sets, Mapping) and len(sets) > 0
+    if not named or not all(isinstance(one, Sequence) and one and all(map(callable, one)) for one in sets.values()):
+        raise InputError("sets must give each name a list of blocks, such as {'mine': [Fixed(table)]}.")
+    plan = engine._Plan(study, 1, _rows.Pooling(0, whole=True), engine._folds(study, seed), seed)
+    training = [train for train, _ in _leaving_out(plan.folds)]
+
+    def by_fold(block: Features) -> _rows.Block:
+        if hasattr(block, "table"):  # it learns nothing, so the engine need sort it only once
+            return _rows.fixed(lambda: _as_values(block(training[0]), len(plan.folds)))
+        return functools.cache(lambda fold: _as_values(block(training[fold]), len(plan.folds)))
+
+    shared = {id(block): by_fold(block) for blocks in sets.values() for block in blocks}
+    rows = {name: [shared[id(block)] for block in blocks] for name, blocks in sets.items()}
+    with config_context(skip_parameter_validation=True):  # which is a fifth of a small study's time
+        return plan.folds, engine._cross_validate(plan, rows, None, progress=False)
+
+
+def _concordances(labellings: Codes, scores: Floats, people: Codes) -> Floats:
+    weights = 1 / np.bincount(people)[people]
+    agreeing, pairs = np.transpose([_pairs(row.astype(float), scores, weights).sum(axis=1) for row in labellings])
+    return 100 * agreeing / pairs
+
+
+def _summed_up(
+    study: _study.Study, folds: Codes, found: Mapping[str, Floats], labellings: Codes, tests: int, seed: int
+) -> Comparison:
+    actual, people, count = labellings[0], study.people, int(folds.max()) + 1
+    by_person = {name: engine._by_person(study, scores) for name, scores in found.items()}
+    guesses, null, recalls = {}, {}, {}
+    if (classes := study.classes) is None:
+        measure, columns, chance = "concordance", ["outcome"], 50.0
+        as_good = int((labellings == actual).all(axis=1).sum())
+        for name, scores in found.items():
+            guesses[name], recalls[name] = scores[:, 0], by_person[name][:, None]
+            null[name] = _concordances(labellings, scores[:, 0], people)
+    else:
+        two = len(classes) == 2
+        measure, columns, chance = (
+            "AUC" if two else "mean AUC",
+            list(classes[1:] if two else classes),
+            100 / len(classes),
+        )
+        # A shuffle that only renames the classes counts as the truth does.
+        as_good = sum(len(np.unique(actual * len(classes) + row)) == len(classes) for row in labellings)
+        for name, scores in found.items():
+            guess = (scores[:, 0] > 0.5).astype(np.intp) if two else scores.argmax(axis=1)
+            guesses[name], recalls[name] = classes[guess], _recalls(actual[None], guess, people, len(classes))[0]
+            null[name] = _scores(labellings, guess, people, len(classes))
+    table, least_p, rows = pd.DataFrame(null), as_good / len(labellings), {}
+    for name, score in table.iloc[0].items():
+        # Shuffles alone forget that the folds share training people. Student's test alone trusts a perfect score.
+        p = max(permutation_p(score, table.iloc[1:].max(axis=1)), len(found) * _p_above_half(by_person[name], count))
+        rows[name] = (*_in_percent(recalls[name], count, (0, 1)), min(1.0, tests * max(p, least_p)))
+    return Comparison(
+        scores=pd.DataFrame.from_dict(rows, orient="index", columns=["score", "low", "high", "p"]),
+        null=table.iloc[1:],
+        predictions=pd.DataFrame(guesses).assign(subject=study.names[people], fold=folds, actual=study.labels)[
+            list(dict.fromkeys(["subject", "fold", "actual", *guesses]))
+        ],
+        recalls=recalls,
+        chance=chance,
+        least_p=min(1.0, tests * least_p),
+        seed=seed,
+        measure=measure,
+        held_out={name: pd.DataFrame(scores, columns=columns) for name, scores in found.items()},
+        by_person=by_person,
+    )
 
 
 def compare(
@@ -201,40 +315,24 @@ def compare(
     sessions: ArrayLike | None = None,
     permutations: int = 999,
     seed: int = 0,
+    outcome: bool = False,
+    covariates: Any = None,
+    tests: int = 1,
 ) -> Comparison:
-    """Score each set of features on subjects that the classifier has not seen, with an interval and a p-value.
+    """Score each set of features, a list of blocks, on subjects that the classifier has not seen.
 
-    A set is a list of blocks, which weigh alike however many columns they have. Each subject is a fold; more than 20
-    are dealt into 20. A score is held to the *best* set of each shuffle, so p allows for trying them all.
+    With `outcome`, the labels are numbers to predict. `covariates` is a table of what to remove first, in each fold.
 
-    Pass `sessions` if a recording is cut into several rows. Its pieces are alike whatever their label, and shuffling
-    them singly makes p too small.
+    A p-value allows for trying all the sets, and is multiplied by `tests`, the number of questions put to the study.
+    It is the larger of two: Student's, for an AUC above 0.5, and that of the held-out guesses against shuffled
+    labels. Rows of one of the `sessions` are shuffled together.
     """
-    actual, classes = pd.factorize(np.asarray(labels), sort=True)
-    people, names = pd.factorize(np.asarray(subjects), sort=True)
-    if len(actual) != len(people) or min(len(classes), len(names)) < 2 or min(actual.min(), people.min()) < 0:
-        raise InputError("Each row needs a label and a subject, and there must be at least two of each.")
-    drawn = shuffles(actual, people, whole(permutations, "permutations"), seed=seed, sessions=sessions)
-    labellings, folds = np.vstack([actual, drawn]), people % MAX_FOLDS
-    rival = {SELECTED: sets[PLAIN]} if {PLAIN, BOTH} <= sets.keys() else {}  # the outcome needs it, listed or not
-    guesses = _cross_validate({**rival, **sets}, labellings, folds, len(classes))
-
-    table = pd.DataFrame({name: _scores(labellings, guesses[name], people, len(classes)) for name in sets})
-    recalls = {name: _recalls(labellings[:1], guesses[name][:1], people, len(classes))[0] for name in guesses}
-    best = table.iloc[1:].max(axis=1)
-    rows = {
-        name: (score, *_interval(recalls[name], (0, 1), seed), permutation_p(score, best))
-        for name, score in table.iloc[0].items()
-    }
-    # A shuffle that only renames the classes scores as the truth does.
-    renamings = sum(len(np.unique(actual * len(classes) + row)) == len(classes) for row in labellings)
-    predictions = {"subject": names[people], "fold": folds, "actual": classes[actual]}
-    return Comparison(
-        scores=pd.DataFrame.from_dict(rows, orient="index", columns=["score", "low", "high", "p"]),
-        null=table.iloc[1:],
-        predictions=pd.DataFrame(predictions | {name: classes[guesses[name][0]] for name in sets}),
-        recalls=recalls,
-        chance=100 / len(classes),
-        least_p=renamings / len(labellings),
-        seed=seed,
+    study, seed = _checked(labels, subjects, outcome, covariates), whole(seed, "seed", least=0)
+    actual, tests = _study._coded(pd.Series(study.labels))[0], whole(tests, "tests")
+    drawn = shuffles(actual, study.people, whole(permutations, "permutations"), seed=seed, sessions=sessions)
+    folds, found = _held_out(sets, study, seed)
+    measured, *adjusted = (
+        _summed_up(study, folds, dict(zip(sets, scores, strict=True)), np.vstack([actual, drawn]), tests, seed)
+        for scores in found
     )
+    return replace(adjusted[0], unadjusted=measured) if adjusted else measured

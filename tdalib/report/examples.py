@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from tdalib.errors import whole
+from tdalib.controls._study import _one_for_each
+from tdalib.errors import InputError, whole
 from tdalib.report.quality import SAMPLED_HZ, excerpt, typical
 from tdalib.signals.embedding_choice import EmbeddingChoice
 from tdalib.signals.recording import Signal
@@ -17,13 +18,15 @@ MOST_LABELS = 6
 
 def typical_rows(signals: Sequence[Signal], labels: ArrayLike) -> dict[str, int]:
     """Return the position of a typical recording of each label, for the first six labels."""
-    names = np.asarray(labels)
+    names = _one_for_each(labels, "labels", len(signals)).to_numpy()
     rows = {label: np.flatnonzero(names == label) for label in list(dict.fromkeys(names.tolist()))[:MOST_LABELS]}
     return {label: int(at[typical([signals[row] for row in at.tolist()])]) for label, at in rows.items()}
 
 
 def typical_choice(choices: Mapping[int, EmbeddingChoice]) -> int:
     """Return the position of the recording whose delays and dimension are most like the medians."""
+    if not choices:
+        raise InputError("choices is empty: no recording was long enough, and varied enough, for the rules.")
     values = np.log([(choice.by_correlation, choice.by_information, choice.dim) for choice in choices.values()])
     return list(choices)[np.abs(values - np.median(values, axis=0)).sum(axis=1).round(9).argmin()]
 

@@ -5,24 +5,36 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from tdalib.errors import InputError, one_of
-from tdalib.report.quality import SAMPLED_HZ, SOUND_HZ, longest_stretch
+from tdalib.errors import InputError, one_of, positive
+from tdalib.report.quality import SAMPLED_HZ, SOUND_HZ, _checked_signals, longest_stretch
 from tdalib.signals.recording import Signal
 
 LEAST_SAMPLES = 16
 RULES = {
     "landscapes": "short series of events or slow counts (under 2 Hz), and whatever nothing else suits",
     "subwindows": "sampled signals (2 Hz to under 2 kHz) that all have 6 s without a gap",
-    "windowed": "series under 2 kHz with 1,000 samples or more, of equal length to within 5%",
+    "windowed": "series under 2 kHz with 1,000 samples or more, which are cut to the shortest",
     "periodicity": "sound (2 kHz or more) that always has 80 ms without a gap",
 }
 
 
-def choose_methods(signals: Sequence[Signal], wanted: Sequence[str] | None = None) -> pd.DataFrame:
+def _on_scale(signal: Signal, subwindow_s: float | None) -> Signal:
+    """The same samples, on a clock by which a subwindow lasts the thesis's 4 s."""
+    return (
+        signal if subwindow_s is None else Signal(signal.values, signal.fs * positive(subwindow_s, "subwindow_s") / 4)
+    )
+
+
+def choose_methods(
+    signals: Sequence[Signal], wanted: Sequence[str] | None = None, *, subwindow_s: float | None = None
+) -> pd.DataFrame:
     """Return each method's rule, whether it "suits" these signals of one rate, and whether it is "used".
 
-    `wanted` overrides the rule. A method that cannot run at all is refused, with the reason.
+    `wanted` overrides the rule. A method that cannot run at all is refused, with the reason. With `subwindow_s`,
+    subwindows suit any rate at which one has 8 samples, if every recording has one and a half without a gap.
     """
+    signals = _checked_signals(signals)
+    subwindow = 4 * _on_scale(signals[0], subwindow_s).fs  # in samples
     fs, lengths = signals[0].fs, np.array([len(signal.values) for signal in signals])
     unbroken = np.array([len(longest_stretch(signal)) for signal in signals])
     shortest = f"recording {unbroken.argmin() + 1} has only {unbroken.min()} samples in a row at {fs:g} Hz"
@@ -30,13 +42,20 @@ def choose_methods(signals: Sequence[Signal], wanted: Sequence[str] | None = Non
         raise InputError(f"Each recording needs {LEAST_SAMPLES} samples in a row, and {shortest}. Leave it out.")
     possible = {
         "landscapes": (True, ""),
-        "subwindows": (fs >= SAMPLED_HZ and unbroken.min() >= 6 * fs, "2 Hz and 6 s"),
+        "subwindows": (
+            8 <= subwindow <= unbroken.min() / 1.5,
+            "1.5 subwindows of 8 samples (by default, 2 Hz and 6 s)",
+        ),
         "windowed": (unbroken.min() >= 40, "40 samples"),
         "periodicity": (fs >= SOUND_HZ and unbroken.min() >= 0.08 * fs, "2 kHz and 80 ms"),
     }
+    starts = (Signal(signal.values[: lengths.min()], fs) for signal in signals)
+    survives_cut = lengths.min() >= 1000 and all(
+        len(longest_stretch(start)) >= max(40, 1.5 * subwindow) for start in starts
+    )
     suits = {
         "subwindows": possible["subwindows"][0] and fs < SOUND_HZ,
-        "windowed": possible["windowed"][0] and fs < SOUND_HZ and lengths.min() >= max(1000, 0.95 * lengths.max()),
+        "windowed": fs < SOUND_HZ and survives_cut,
         "periodicity": possible["periodicity"][0],
     }
     suits["landscapes"] = (fs < SAMPLED_HZ and np.median(lengths) < 1000) or not any(suits.values())
@@ -48,8 +67,6 @@ def choose_methods(signals: Sequence[Signal], wanted: Sequence[str] | None = Non
 
 
 def suits_if_trimmed(signals: Sequence[Signal]) -> bool:
-    """Whether only their unequal lengths keep the windowed method from suiting these signals."""
-    lengths = [len(signal.values) for signal in signals]
-    starts = (Signal(signal.values[: min(lengths)], signal.fs) for signal in signals)
-    unequal = 1000 <= min(lengths) < 0.95 * max(lengths)
-    return unequal and signals[0].fs < SOUND_HZ and all(len(longest_stretch(start)) >= 40 for start in starts)
+    """Whether the windowed method suits these signals, and has to cut some by more than 5%."""
+    lengths = [len(signal.values) for signal in _checked_signals(signals)]
+    return 1000 <= min(lengths) < 0.95 * max(lengths) and bool(choose_methods(signals)["suits"]["windowed"])

@@ -1,14 +1,16 @@
 """A paragraph for a paper's methods section, which says what this run did and nothing else."""
 
 from collections.abc import Collection, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from tdalib import __version__
 from tdalib.io.manifest import Study
+from tdalib.report._contrast import Contrast
 from tdalib.report.comparison import Comparison
 from tdalib.report.quality import SAMPLED_HZ, SHORT_GAP_S, SOUND_HZ
-from tdalib.report.recording_features import SUBWINDOW_HZ
+from tdalib.report.recording_features import SUBWINDOW_HZ, _window
 from tdalib.report.sentences import cuts
 from tdalib.report.units import rate_text
 from tdalib.signals.recording import Signal
@@ -23,6 +25,8 @@ def _listed(items: Sequence[str]) -> str:
 def _data(study: Study, result: Comparison) -> str:
     people = result.predictions.groupby("actual", sort=False)["subject"].nunique()
     groups = "; ".join(f"{label}, n = {count}" for label, count in people.items())
+    if result.measure == "concordance":
+        groups = f"with an outcome from {people.index.min():g} to {people.index.max():g}"
     rates = {channel: rate_text(signals) for channel, signals in study.signals.items()}
     channels = (
         f"The signal was {next(iter(rates.values()))}."
@@ -44,27 +48,29 @@ def _preparation(study: Study, seen: Channels) -> list[str]:
     return [*said, *cuts(study, seen)]
 
 
-def _method(method: str, fs: float, dim: int | None, delay: int | None) -> str:
+def _method(method: str, fs: float, *, dim: int | None, delay: int | None, subwindow_s: float | None) -> str:
     lag = f"a delay of {delay or 1}" if delay or fs < SAMPLED_HZ else "the delay of the autocorrelation's first zero"
-    cleaned = ", after values over 3 SD from the median were replaced by it" * (fs < SAMPLED_HZ)
+    cleaned = ", after values over 3 SD from the median were replaced by it" if fs < SAMPLED_HZ else ""
+    seconds = subwindow_s or 4
+    lowered = f" at {4 * SUBWINDOW_HZ / seconds:.3g} Hz" if fs * seconds > 4 * SUBWINDOW_HZ else ""
     return {
-        "landscapes": "two persistence landscapes of the loops among 50 landmarks of a delay embedding in "
-        f"{dim or 2} dimensions with {lag}{cleaned}",
-        "subwindows": "the mean and standard deviation, over 4 s subwindows 2 s apart"
-        f"{f' at {SUBWINDOW_HZ} Hz' * (fs > SUBWINDOW_HZ)}, of 70 summaries of level-set and delay-embedding "
-        "persistence diagrams",
+        "landscapes": "two persistence landscapes (Bubenik 2015; Yan et al. 2020) of the loops among 50 landmarks of a "
+        f"delay embedding in {dim or 2} dimensions with {lag}{cleaned}",
+        "subwindows": f"the mean and standard deviation, over {seconds:g} s subwindows {seconds / 2:g} s apart{lowered}, "
+        "of 70 summaries of level-set and delay-embedding persistence diagrams (Karan 2022)",
         "windowed": "five classical-scaling coordinates of the mean modified Hausdorff distance between level-set "
-        "persistence diagrams of matching 20-sample windows",
-        "periodicity": "five summaries of the longest loop's lifetime in delay embeddings of whitened 80 ms frames",
+        f"persistence diagrams of matching {_window(fs, subwindow_s)}-sample windows (Biwer et al. 2017)",
+        "periodicity": "five summaries of the longest loop's lifetime in delay embeddings of whitened 80 ms frames "
+        "(after Emrani et al. 2013)",
     }[method]
 
 
-def _features(seen: Channels, methods: Mapping[str, Collection[str]], dim: int | None, delay: int | None) -> str:
+def _features(seen: Channels, methods: Mapping[str, Collection[str]], **settings: Any) -> str:
     users: dict[str, list[str]] = {}
     for channel, used in methods.items():
         for method in used:
-            users.setdefault(_method(method, seen[channel][0].fs, dim, delay), []).append(channel)
-    parts = [text + f" (for {_listed(channels)})" * (len(channels) < len(seen)) for text, channels in users.items()]
+            users.setdefault(_method(method, seen[channel][0].fs, **settings), []).append(channel)
+    parts = [text if len(names) == len(seen) else f"{text}, for {_listed(names)}" for text, names in users.items()]
     return (
         f"Each {'channel' if len(seen) > 1 else 'recording'} was described by 35 plain statistics (level, spread, "
         f"trend, roughness, spectrum and share of zeros) and, from the same samples, by {'; and by '.join(parts)}."
@@ -76,18 +82,38 @@ def _evaluation(study: Study, result: Comparison) -> str:
     folds, single = rows["fold"].nunique(), rows.groupby("subject")["actual"].nunique() == 1
     held = "leaving out one subject at a time" if folds == len(single) else f"in {folds} folds of whole subjects"
     sessions = len(set(study.sessions))
-    within = "within subjects" + f", between whole sessions ({sessions} in all)" * (sessions < len(rows))
+    within = (
+        f"within subjects, between whole sessions ({sessions} in all)" if sessions < len(rows) else "within subjects"
+    )
     mixed = f"between subjects who had one label, and otherwise {within}"
     design = "between subjects" if single.all() else mixed if single.any() else within
     return (
-        "Features were converted to ranks and classified by a linear discriminant with a fixed shrinkage of 0.5, "
-        f"cross-validated {held}; all fitting used the training subjects only. A second plain model, a nearest-mean "
-        "classifier, kept in each fold the statistics whose F ratio was at least half of the largest. The score was "
-        "balanced accuracy, with subjects weighted equally and 95% intervals from a Bayesian bootstrap over subjects. "
-        f"P-values came from {len(result.null):,} permutations of the labels {design}, and were adjusted for the "
-        f"{len(result.scores)} feature sets by the maximum statistic. Topology was taken to add something if all "
-        "features together had p <= 0.05 and the intervals of their gains over both plain models lay above zero."
+        "The features' ranks and squared ranks went into an untuned elastic net (Zou and Hastie 2005), cross-validated "
+        f"{held}; all fitting used the training subjects only. The score was the {result.measure}, with subjects "
+        "weighted equally and 95% intervals from a jackknife over subjects, widened for the overlap of the folds "
+        "(Nadeau and Bengio 2003). Each p-value was the larger of that jackknife's, with Bonferroni's correction for "
+        f"{len(result.scores)} feature sets, and one from {len(result.null):,} permutations of the labels {design}, "
+        "against the held-out predictions. Topology was taken to add something if all features together had p <= 0.05 "
+        "and the interval of their gain over plain statistics lay above zero and reached 0.02."
     )
+
+
+def _both_questions(question: Contrast) -> list[str]:
+    said = [
+        "For the classifier, the plain statistics were extended by ordinary numbers pooled over subwindows.",
+        "Separately, each feature's mean for each subject and label was tested by an F test on ranks, within subjects "
+        "where they had several labels, at a false discovery rate of 5% (Benjamini and Hochberg 1995). The features were "
+        "tested together by permutations of Simes's (1986) statistic. That p-value and the classifier's were doubled, "
+        "to allow for the two questions.",
+    ]
+    if question.baseline is not None:
+        said.append(f'Features were taken as changes from each subject\'s "{question.baseline}" recordings.')
+    if question.covariates is not None:
+        said.append(
+            f"Both analyses were adjusted for {_listed(list(question.covariates))}, by regression on ranks and squared "
+            "ranks, which for the classifier was fitted in each fold."
+        )
+    return said
 
 
 def methods_paragraph(
@@ -98,7 +124,13 @@ def methods_paragraph(
     *,
     dim: int | None = None,
     delay: int | None = None,
+    subwindow_s: float | None = None,
+    question: Contrast | None = None,
 ) -> str:
-    """Describe the data, the features and the test. `seen` is same_samples(), and `methods` are by channel."""
-    parts = [_data(study, result), *_preparation(study, seen), _features(seen, methods, dim, delay)]
-    return " ".join([*parts, _evaluation(study, result)])
+    """Describe the data, the features and the test. `seen` is same_samples(), and `methods` are by channel.
+
+    With `question`, from contrast(), it also describes notebook 08's further steps.
+    """
+    features = _features(seen, methods, dim=dim, delay=delay, subwindow_s=subwindow_s)
+    parts = [_data(study, result), *_preparation(study, seen), features, _evaluation(study, result)]
+    return " ".join([*parts, *(_both_questions(question) if question else [])])

@@ -1,13 +1,13 @@
 """A first look at recordings of an unknown kind: their faults, a common rate, and an embedding that suits them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from tdalib.errors import InputError
+from tdalib.errors import InputError, positive, whole
 from tdalib.signals.delay import autocorrelation
 from tdalib.signals.embedding_choice import LEAST_SAMPLES, EmbeddingChoice, choose_embedding
 from tdalib.signals.gaps import fill_gaps, runs
@@ -61,7 +61,7 @@ def faults(signal: Signal) -> dict[str, float]:
     >>> faults(Signal(np.array([0, 1, 9, 9, 9, 2, np.nan, 3, 4, 1]), fs=1))
     {'missing': 10.0, 'flat': 0.0, 'clipped': 30.0, 'spikes': 0.0}
     """
-    values = signal.values
+    values = _checked_signals([signal])[0].values
     known = values[~np.isnan(values)]
     rest = _resting_level(known, signal.fs)
     flat, clipped = _stuck(signal, known, rest=rest)
@@ -71,10 +71,25 @@ def faults(signal: Signal) -> dict[str, float]:
     return {name: float(100 * count / len(values)) for name, count in counts.items()}
 
 
+def _checked_signals(signals: Sequence[Signal], *, least: int = 1) -> list[Signal]:
+    """Refuse what is not some Signals, each with so many samples in a row."""
+    given = list(signals) if isinstance(signals, Iterable) else []
+    if not given or not all(isinstance(signal, Signal) for signal in given):
+        raise InputError("signals must be a list of one or more Signals, such as read_signal() returns.")
+    for position, signal in enumerate(given):
+        if len(longest_stretch(signal)) < least:
+            raise InputError(f"Recording {position + 1} lacks {least} samples in a row. Leave it out.")
+    return given
+
+
 def at_rate(signal: Signal, fs: float) -> Signal:
     """Return a signal at a rate that is not higher, filtered first. One within 2% is taken as it is."""
     from scipy.signal import resample_poly
 
+    if (fs := positive(fs, "fs")) > signal.fs / 0.98:
+        raise InputError(
+            f"A signal at {signal.fs:g} Hz cannot be raised to {fs:g} Hz. Record it at that rate or above."
+        )
     if fs / signal.fs > 0.98:
         return Signal(signal.values, fs)
     ratio = Fraction(fs / signal.fs).limit_denominator(max(500, round(2 * signal.fs / fs)))
@@ -87,6 +102,7 @@ def made_alike(signals: Sequence[Signal]) -> list[Signal]:
 
     Otherwise a classifier could tell the devices apart in place of the labels.
     """
+    signals = _checked_signals(signals)
     lowest, highest = min(signal.fs for signal in signals), max(signal.fs for signal in signals)
     if highest > 50 * lowest or lowest <= 1 < SAMPLED_HZ <= highest:
         raise InputError(
@@ -112,7 +128,7 @@ def excerpt(signal: Signal, count: int) -> Floats:
 
     If they change under half as often as those elsewhere, as when a device was taken off, the nearest that do not.
     """
-    values = longest_stretch(signal)
+    values, count = longest_stretch(signal), whole(count, "count")
     if len(values) <= count:
         return values
     middle, changes = (len(values) - count) // 2, np.r_[0, np.cumsum(values[1:] != values[:-1])]
@@ -126,7 +142,7 @@ def excerpt(signal: Signal, count: int) -> Floats:
 
 def typical(signals: Sequence[Signal]) -> int:
     """Return the position of the signal with the median spread, so that an example is not hand-picked."""
-    spreads = np.array([np.nanstd(signal.values) for signal in signals])
+    spreads = np.array([np.nanstd(signal.values) for signal in _checked_signals(signals)])
     order = np.argsort(spreads, kind="stable")
     varying = order[spreads[order] > 0]
     return int(varying[len(varying) // 2]) if len(varying) else 0
@@ -140,7 +156,7 @@ def embedding_choices(
     Each is judged on 4,000 samples, or on up to `longest` if its autocorrelation falls too slowly for so few. Signals
     that are constant, or under 50 samples, are left out.
     """
-    choices = {}
+    choices, signals, most = {}, _checked_signals(signals), whole(most, "most")
     for position in np.unique(np.linspace(0, len(signals) - 1, most).round().astype(int)).tolist():
         values = excerpt(signals[position], count := _EXCERPT)
         if len(values) < LEAST_SAMPLES or np.ptp(values) == 0:

@@ -14,12 +14,13 @@ from scipy import ndimage
 from sklearn.decomposition import KernelPCA
 from sklearn.preprocessing import KernelCenterer
 
-from tdalib.errors import one_of, whole
-from tdalib.features import subwindows
+from tdalib.controls import _rows
+from tdalib.errors import InputError, one_of, positive, whole
+from tdalib.features import _ordinary, subwindows
 from tdalib.features.transformers import Landscapes
 from tdalib.features.windowed_persistence import windowed_distances
-from tdalib.report.method_choice import RULES
-from tdalib.report.quality import SAMPLED_HZ, SOUND_HZ, at_rate, excerpt, longest_stretch
+from tdalib.report.method_choice import RULES, _on_scale
+from tdalib.report.quality import SAMPLED_HZ, SOUND_HZ, _checked_signals, at_rate, excerpt, longest_stretch
 from tdalib.signals.delay import delay_by_autocorrelation
 from tdalib.signals.gaps import runs
 from tdalib.signals.landmarks import landmarks
@@ -27,6 +28,7 @@ from tdalib.signals.outliers import replace_outliers
 from tdalib.signals.recording import Signal
 from tdalib.signals.windows import samples
 from tdalib.studies.wheeze.detector import frame_scores
+from tdalib.topology._piece_clouds import neighbour_distances
 from tdalib.topology.rips import rips
 from tdalib.topology.segments import segment_summaries
 
@@ -38,6 +40,7 @@ Features = Callable[[Rows], pd.DataFrame]
 SUBWINDOW_HZ = 64  # faster signals are lowered to this
 _BANDS, _LANDMARKS, _COMPONENTS = 6, 50, 5
 _MOST_POINTS = 500_000  # of an embedding, from which the landmarks are chosen
+_LONG_WINDOW, _WINDOW = 4096, 20  # samples: in the rival's long windows at most, and in the windowed method's
 _FRAMED = 2**23  # to bound the memory, a spectrum is taken from frames that hold this many samples at most
 
 
@@ -136,19 +139,72 @@ def _plain_row(signal: Signal, frame: int) -> dict[str, float]:
     }
 
 
+def _frame(fs: float, shortest: int) -> int:
+    usual = 32 if fs < SAMPLED_HZ else samples(0.08 if fs >= SOUND_HZ else 8, fs)
+    return min(usual, shortest)
+
+
+def _shortest(signals: Sequence[Signal]) -> int:
+    return min(len(longest_stretch(signal)) for signal in signals)
+
+
 def plain_statistics(signals: Sequence[Signal]) -> Fixed:
     """The baseline: 35 ordinary numbers for level, spread, trend, roughness, spectrum and time at zero."""
-    fs = signals[0].fs
-    usual = 32 if fs < SAMPLED_HZ else samples(0.08 if fs >= SOUND_HZ else 8, fs)
-    frame = min(usual, *(len(longest_stretch(signal)) for signal in signals))
+    frame = _frame(_checked_signals(signals, least=3)[0].fs, _shortest(signals))
     return Fixed(pd.DataFrame([_plain_row(signal, frame) for signal in signals]))
 
 
-def _subwindow_row(signal: Signal, most: int | None) -> Floats:
+def _rival_windows(signals: Sequence[Signal], subwindow_s: float | None) -> tuple[int, int]:
+    """The samples in a subwindow, which is topology's own where it has one, and in a long window."""
+    fs, stretches = signals[0].fs, [longest_stretch(signal) for signal in signals]
+    if subwindow_s is None and SAMPLED_HZ <= fs < SOUND_HZ and _shortest(signals) >= 6 * fs:
+        subwindow_s = 4
+    short = _rows.Pooling.chosen(stretches, fs, subwindow_s).length
+    return short, min(_shortest(signals), max(short, _LONG_WINDOW))
+
+
+def _ordinary_numbers(pieces: Floats) -> dict[str, Floats]:
+    return _ordinary.spectrum(pieces) | _ordinary.ordinary(pieces) | neighbour_distances(pieces)
+
+
+def _rival_table(signals: Sequence[Signal], short: int, long: int) -> pd.DataFrame:
+    def described(length: int) -> list[Floats]:
+        found, pooling = [], _rows.Pooling(length, whole=False)
+        most = max(1, _FRAMED // 16 // max(len(signal.values) for signal in signals))
+        for at in range(0, len(signals), most):  # several at once, since a call costs more than a short recording
+            pieces = []
+            for signal in signals[at : at + most]:
+                stretches = [(first, end) for first, end in runs(~np.isnan(signal.values)) if end - first >= length]
+                starts = np.concatenate([first + pooling.starts(end - first) for first, end in stretches])
+                pieces.append(np.lib.stride_tricks.sliding_window_view(signal.values, length)[starts])
+            numbers = _rows._stacked(_ordinary_numbers, np.vstack(pieces))
+            found += np.split(numbers, np.cumsum([len(own) for own in pieces])[:-1])
+        return found
+
+    brief, lasting = [_rows._mean_and_sd(own, 0) for own in described(short)], [own.mean(0) for own in described(long)]
+    return pd.DataFrame(np.hstack([brief, lasting])).add_prefix("number_")
+
+
+def ordinary_statistics(signals: Sequence[Signal], *, subwindow_s: float | None = None) -> Fixed:
+    """The numbers of compare_with_controls()'s row "ordinary", for signals of one rate that may have gaps.
+
+    They are pooled over subwindows, and averaged over long windows. Those have one length for all the recordings, so
+    that, unlike that row, these numbers do not give a recording's length away.
+    """
+    signals = _checked_signals(signals, least=2 * _ordinary.SHORTEST)
+    return Fixed(_rival_table(signals, *_rival_windows(signals, subwindow_s)))
+
+
+def _subwindows(signal: Signal, most: int | None) -> tuple[Signal, NDArray[np.int64], Floats]:
+    """The signal as it is described, its subwindows' starts, and their summaries."""
     signal = at_rate(signal, min(signal.fs, SUBWINDOW_HZ))
     length, dims = samples(4, signal.fs), np.array(list(subwindows.embedding_dimensions(fs=signal.fs).values()))
     starts = _starts(signal.values, length, samples(2, signal.fs), most)
-    summaries = segment_summaries(signal.values, starts, length, dims).reshape(len(starts), -1)
+    return signal, starts, segment_summaries(signal.values, starts, length, dims).reshape(len(starts), -1)
+
+
+def _subwindow_row(signal: Signal, most: int | None) -> Floats:
+    _, starts, summaries = _subwindows(signal, most)
     return np.r_[summaries.mean(axis=0), summaries.std(axis=0, ddof=min(1, len(starts) - 1))]
 
 
@@ -167,18 +223,27 @@ def _periodicity_row(signal: Signal, most: int | None) -> dict[str, float]:
     }
 
 
-def _loops(signal: Signal, dim: int, delay: int | None, seed: int) -> dict[str, Floats]:
+def _for_landscapes(signal: Signal, dim: int, delay: int | None) -> tuple[Floats, int]:
+    """The values that are embedded, and their delay."""
     values, known = signal.values.copy(), ~np.isnan(signal.values)
     if signal.fs < SAMPLED_HZ:
         values[known] = replace_outliers(values[known])
     elif delay is None and np.ptp(middle := excerpt(signal, 20_000)) > 0:
         delay = delay_by_autocorrelation(middle, max_delay=max(1, len(middle) // (4 * dim)))
-    delay = delay or 1
+    return values, delay or 1
+
+
+def _loops(signal: Signal, dim: int, delay: int | None, seed: int) -> dict[str, Floats]:
+    values, delay = _for_landscapes(signal, dim, delay)
     starts = _starts(values, (dim - 1) * delay + 1, 1, _MOST_POINTS)
     if not len(starts):
         return {"h1": np.empty((0, 2))}
     cloud = values[starts[:, None] + delay * np.arange(dim)]
     return {"h1": rips(cloud[landmarks(cloud, _LANDMARKS, seed=seed)])[1]}
+
+
+def _window(fs: float, subwindow_s: float | None) -> int:
+    return _WINDOW if subwindow_s is None else samples(positive(subwindow_s, "subwindow_s"), fs)
 
 
 def describe(
@@ -189,22 +254,29 @@ def describe(
     dim: int | None = None,
     delay: int | None = None,
     seed: int = 0,
+    subwindow_s: float | None = None,
 ) -> Features:
     """Describe signals of one rate by a method that choose_methods() allows for them.
 
     `most` bounds the work for each: that many subwindows, or pieces of sound of 2 s, spread over its length, or 20
     times as many windows from its start. `dim` and `delay` are for landscapes: by default 2 dimensions, and a delay
-    of 1 for events and of each signal's own autocorrelation otherwise.
+    of 1 for events and of each signal's own autocorrelation otherwise. `subwindow_s` replaces the 4 s of the
+    subwindows, whose embeddings stretch with it, and the 20 samples of the windowed method.
     """
+    one_of(method, "method", RULES)
+    signals = _checked_signals(signals, least=2)
     most = None if most is None else whole(most, "the number of windows")
-    if one_of(method, "method", RULES) == "subwindows":
-        return Fixed(
-            pd.DataFrame([_subwindow_row(signal, most) for signal in signals], columns=subwindows.feature_names())
-        )
+    if method == "subwindows":
+        scaled = [_on_scale(signal, subwindow_s) for signal in signals]
+        if _shortest(scaled) < samples(4, scaled[0].fs):
+            raise InputError("A recording has no whole subwindow without a gap. Leave it out, or lower subwindow_s.")
+        rows = [_subwindow_row(signal, most) for signal in scaled]
+        return Fixed(pd.DataFrame(rows, columns=subwindows.feature_names()))
     if method == "periodicity":
         return Fixed(pd.DataFrame([_periodicity_row(signal, most) for signal in signals]))
     if method == "windowed":
         length = min(*(len(signal.values) for signal in signals), 400 * most if most else 10**9)
-        return OnLearnedMap(windowed_distances([signal.values[:length] for signal in signals], gaps="skip"))
+        starts, window = [signal.values[:length] for signal in signals], _window(signals[0].fs, subwindow_s)
+        return OnLearnedMap(windowed_distances(starts, window=window, gaps="skip"))
     dim, delay = 2 if dim is None else whole(dim, "dim", least=2), None if delay is None else whole(delay, "delay")
     return OnLearnedGrid([_loops(signal, dim, delay, seed) for signal in signals])

@@ -7,8 +7,8 @@ from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
-from tdalib.errors import positive
-from tdalib.report.quality import SOUND_HZ, longest_stretch
+from tdalib.errors import InputError, positive
+from tdalib.report.quality import SOUND_HZ, _checked_signals, longest_stretch
 from tdalib.report.recording_features import SUBWINDOW_HZ
 from tdalib.signals.gaps import runs
 from tdalib.signals.recording import Signal
@@ -28,7 +28,7 @@ def was_thinned(signals: Sequence[Signal]) -> bool:
 
 def trimmed(signals: Sequence[Signal]) -> list[Signal]:
     """Return the start of each signal, as long as the shortest one."""
-    length = min(len(signal.values) for signal in signals)
+    length = min(len(signal.values) for signal in _checked_signals(signals))
     return [Signal(signal.values[:length], signal.fs) for signal in signals]
 
 
@@ -63,13 +63,17 @@ def same_samples(
     methods: Mapping[str, Collection[str]],
     *,
     budget_s: float | None = BUDGET_S,
+    subwindow_s: float | None = None,
 ) -> dict[str, list[Signal]]:
     """Return each channel's signals as plain statistics and that channel's `methods` are both to see them.
 
     The windowed method needs equal lengths, so with it a channel is trimmed. A study that would take longer than
     `budget_s` keeps an equal number of samples from each long recording, in blocks of 20 s (2 s of sound, and 200
-    samples at least) spread over its length. The rest become gaps. With None, nothing is thinned.
+    samples or five of `subwindow_s` at least) spread over its length. The rest become gaps. With None, nothing is
+    thinned.
     """
+    if missing := [name for name in signals if name not in methods]:
+        raise InputError(f"methods lacks the channel {missing[0]!r}. Give each channel a list of its methods.")
     result = {name: trimmed(each) if "windowed" in methods[name] else list(each) for name, each in signals.items()}
     if budget_s is None:
         return result
@@ -82,7 +86,7 @@ def same_samples(
             # The cap under which the lengths add up to what can be afforded.
             spare = lengths.sum() * allowed / costs[name] - np.r_[0, lengths[:-1].cumsum()]
             most = int((spare / np.arange(len(lengths), 0, -1)).max())
-            block = max(200, samples(2 if fs >= SOUND_HZ else 20, fs))
+            block = max(200, samples(max(2 if fs >= SOUND_HZ else 20, 5 * (subwindow_s or 0)), fs))
             aligned = "windowed" in methods[name]
             result[name] = [_thinned(signal, max(most, block), block, aligned=aligned) for signal in result[name]]
     return result

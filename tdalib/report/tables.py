@@ -1,28 +1,36 @@
 """The report's tables, ready to show."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import PureWindowsPath
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from tdalib.controls._study import _one_for_each
+from tdalib.evaluation.scores import _as_text
 from tdalib.features.surrogate_test import LoopTest
 from tdalib.io.manifest import Study
+from tdalib.report._differences import Differences
 from tdalib.report.comparison import ALPHA, Comparison
 from tdalib.report.method_choice import RULES
 from tdalib.report.quality import faults
 from tdalib.report.recording_features import Features
 from tdalib.report.units import time_unit
 from tdalib.signals.embedding_choice import EmbeddingChoice
+from tdalib.signals.recording import Signal
 
 FAULTS = ["missing", "flat", "clipped", "spikes"]
 _NOTES = "found while reading"
 
 
+def _checked_labels(study: Study, labels: ArrayLike) -> np.ndarray:
+    return _one_for_each(labels, "labels", len(study.segments)).to_numpy()
+
+
 def overview(study: Study, labels: ArrayLike) -> pd.DataFrame:
     """Return each label's numbers of subjects, sessions and recordings, and their lengths."""
-    signals = next(iter(study.signals.values()))
+    signals, labels = next(iter(study.signals.values())), _checked_labels(study, labels)
     seconds = np.array([signal.duration_s for signal in signals])
     unit = time_unit(float(np.median(seconds)), fs=signals[0].fs)
     rows = {"label": labels, "subject": study.subjects, "session": study.sessions, "length": seconds / unit.seconds}
@@ -41,7 +49,10 @@ def fault_table(study: Study, labels: ArrayLike) -> pd.DataFrame:
     """Return the faults of each channel of each recording, in percent, with what was found while reading it."""
     rows = study.rows.reset_index()
     found = [faults(study.segments[at].channels[channel]) for at, channel in rows[["recording", "channel"]].to_numpy()]
-    names = {"label": np.asarray(labels)[rows["recording"]], "file": [PureWindowsPath(f).name for f in rows["file"]]}
+    names = {
+        "label": _checked_labels(study, labels)[rows["recording"]],
+        "file": [PureWindowsPath(f).name for f in rows["file"]],
+    }
     table = rows.assign(**names)[["line", "subject", "label", "file", "channel"]].join(pd.DataFrame(found))
     return table.assign(**{_NOTES: rows["notes"]})
 
@@ -73,7 +84,7 @@ def labelled_units(study: Study, labels: ArrayLike) -> pd.DataFrame:
 
     Labels are traded among the rows that have the same "pool".
     """
-    table = pd.DataFrame({"subject": study.subjects, "label": labels})
+    table = pd.DataFrame({"subject": study.subjects, "label": _checked_labels(study, labels)})
     single = table.groupby("subject")["label"].transform("nunique") == 1
     table["pool"] = ("sessions of " + table["subject"]).mask(single, "subjects with one label")
     table = table[~(pd.Series(study.sessions).duplicated() | (single & table["subject"].duplicated()))]
@@ -98,15 +109,19 @@ def loop_table(tests: Mapping[str, LoopTest]) -> pd.DataFrame:
 
 
 def check_table(control: Comparison, blind: Comparison) -> pd.DataFrame:
-    """Return the scores from circumstances() alone, and the best score from random labels."""
-    checks = control.scores.rename(index="{} alone".format)
-    checks.loc["random labels, best set"] = blind.scores.loc[blind.scores["score"].idxmax()]
-    return _with_interval(checks).assign(p=checks["p"].map("{:.2g}".format))
+    """Return the scores of checks(), and the best score from random labels."""
+    table = _with_intervals(control).rename(index="{} alone".format)
+    table.loc["random labels, best set"] = _with_intervals(blind).loc[blind.scores["score"].idxmax()]
+    return table
 
 
-def _with_interval(scores: pd.DataFrame) -> pd.DataFrame:
-    text = scores.apply("{0.score:.1f} ({0.low:.1f} to {0.high:.1f})".format, axis=1)
-    return pd.DataFrame({"balanced accuracy (95% interval)": text})
+def _with_intervals(result: Comparison) -> pd.DataFrame:
+    scores, table = result.scores, pd.DataFrame(index=result.scores.index)
+    if result.measure != "concordance":
+        rows = scores[["score", "low", "high"]].to_numpy()
+        table["balanced accuracy (95% interval)"] = [_as_text(*row, digits=1) for row in rows]
+    table[result.measure] = [_as_text(*result.auc(name), digits=2) for name in scores.index]
+    return table.assign(p=scores["p"].map("{:.2g}".format))
 
 
 def embedding_table(choices: Mapping[str, Mapping[int, EmbeddingChoice]]) -> pd.DataFrame:
@@ -119,7 +134,7 @@ def embedding_table(choices: Mapping[str, Mapping[int, EmbeddingChoice]]) -> pd.
         if found.count(False) > len(found) / 2:
             return missed
         low, median, high = np.quantile(np.array(values)[found], [0.25, 0.5, 0.75], method="lower")
-        return f"{median} ({low} to {high})" + f"; {missed}" * (not all(found))
+        return f"{median} ({low} to {high})" + ("" if all(found) else f"; {missed}")
 
     rows = {}
     for channel, by_position in choices.items():
@@ -148,21 +163,54 @@ def methods_table(chosen: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
 
 
 def score_table(result: Comparison) -> pd.DataFrame:
-    """Return each set's score with its interval, the share of each label that it got right, and its p-value."""
-    scores = result.scores
-    table = _with_interval(scores)
-    for position, label in enumerate(np.unique(result.predictions["actual"])):
-        table[f"right on {label}"] = [100 * np.nanmean(result.recalls[name][:, position]) for name in scores.index]
-    return table.assign(p=scores["p"].map("{:.2g}".format))
+    """Return each set's scores with their intervals, the share of each label that it got right, and its p-value."""
+    table = _with_intervals(result)
+    for position, label in enumerate(
+        [] if result.measure == "concordance" else np.unique(result.predictions["actual"])
+    ):
+        shares = [100 * np.nanmean(result.recalls[name][:, position]) for name in table.index]
+        table.insert(1 + position, f"right on {label}", shares)
+    return table
 
 
-def feature_table(study: Study, labels: ArrayLike, blocks: Mapping[str, Mapping[str, Features]]) -> pd.DataFrame:
-    """Return a row for each recording: where it is from, and its features by method and channel, learned from all."""
+def difference_table(changes: Differences, book: pd.DataFrame) -> pd.DataFrame:
+    """Return, for each channel and method, how many features pass, and its strongest. `book` is codebook()."""
+    table = changes.table.merge(book, left_on="feature", right_on="column").assign(passes=lambda t: t["q"] <= ALPHA)
+    rows = []
+    for (channel, method), own in table.groupby(["channel", "method"], sort=False):
+        best = own.iloc[0]
+        effect = f"{_as_text(*best[['r', 'low', 'high']], digits=2, signed=True)} with {best['label']}"
+        rows.append(
+            (channel, method, f"{own['passes'].sum()} of {len(own)}", best["meaning"], effect, f"{best['q']:.2g}")
+        )
+    return pd.DataFrame(rows, columns=["channel", "method", "pass", "the strongest", "rank correlation", "q"])
+
+
+def prediction_table(result: Comparison, where: pd.DataFrame) -> pd.DataFrame:
+    """Return each recording's fold, and each set's guess and held-out scores. `where` has its file and times."""
+    scores = [table.add_prefix(f"{name}.score.") for name, table in result.held_out.items()]
+    places = where[["file", "start_s", "end_s"]].reset_index(drop=True)
+    return pd.concat([places, result.predictions, *([] if result.measure == "concordance" else scores)], axis=1)
+
+
+def feature_table(
+    study: Study,
+    labels: ArrayLike,
+    blocks: Mapping[str, Mapping[str, Features]],
+    *,
+    seen: Mapping[str, Sequence[Signal]] | None = None,
+) -> pd.DataFrame:
+    """Return a row for each recording: where it is from, and its features by method and channel, learned from all.
+
+    With `seen`, from same_samples(), end_s is where the part that was used ends.
+    """
     everyone, several = np.arange(len(study.segments)), len(study.signals) > 1
     tables = [
-        block(everyone).add_prefix(f"{channel}." * several + f"{method}.")
+        block(everyone).add_prefix(f"{channel}.{method}." if several else f"{method}.")
         for method, by_channel in blocks.items()
         for channel, block in by_channel.items()
     ]
     where = study.rows.groupby("recording")[["file", "start_s", "end_s"]].first()
-    return pd.concat([where.assign(subject=study.subjects, label=labels), *tables], axis=1)
+    if seen:
+        where["end_s"] = where["start_s"] + np.max([[one.duration_s for one in each] for each in seen.values()], axis=0)
+    return pd.concat([where.assign(subject=study.subjects, label=_checked_labels(study, labels)), *tables], axis=1)

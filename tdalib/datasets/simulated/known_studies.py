@@ -72,8 +72,8 @@ def order_alone(rng: np.random.Generator, count: int, traits: Floats, label: int
 def upside_down(rng: np.random.Generator, count: int, traits: Floats, label: int) -> Floats:
     """A rhythm with a dip in each crest or, for label 1, a bump in each trough.
 
-    Its values are given a symmetric distribution, so turning it over changes neither that nor its spectrum. It is made
-    to be hidden from plain statistics, and shows that the report can say "added".
+    Its values are given a symmetric distribution, so turning it over changes neither that nor its spectrum. One ordinary
+    number, the skewness of its second difference, still sees it.
     """
     phase = _cycles(rng, count, traits[0])
     order = (np.sin(phase) + 0.6 * np.cos(2 * phase) + rng.normal(0, 0.05, count)).argsort().argsort()
@@ -104,3 +104,31 @@ def simulate_study(design: Design, *, seed: int) -> tuple[list[Signal], list[int
             rows += [(Signal(piece, design.fs), label, person, 2 * person + label) for piece in pieces]
     signals, all_labels, subjects, sessions = map(list, zip(*rows, strict=True))
     return signals, all_labels, subjects, sessions
+
+
+def _change_within(seed: int, *, effect: float) -> tuple[list[Signal], list[int], list[int]]:
+    """Sixteen people with both labels. They differ widely in level, and label 1 raises it by `effect` times the SD
+    of a person's sessions."""
+    rng, design = np.random.default_rng([seed, 1]), Design(no_effect, (16,), length=256)
+    signals, labels, people, _ = simulate_study(design, seed=seed)
+    levels = rng.normal(0, 10, 16)[people] + rng.normal(size=32) + effect * np.array(labels)
+    return [Signal(one.values + level, one.fs) for one, level in zip(signals, levels, strict=True)], labels, people
+
+
+def _sized_by(sizes: Floats, seed: int) -> list[Signal]:
+    """A signal of no_effect() for each person, multiplied by exp(0.3 size)."""
+    signals = simulate_study(Design(no_effect, (len(sizes), 0), length=256), seed=seed)[0]
+    return [Signal(np.exp(0.3 * size) * one.values, one.fs) for one, size in zip(signals, sizes, strict=True)]
+
+
+def _with_outcome(seed: int, *, effect: float) -> tuple[list[Signal], Floats]:
+    """Thirty people, and an outcome whose correlation with a factor of their signal's size is `effect`."""
+    sizes, rest = np.random.default_rng([seed, 1]).normal(size=(2, 30))
+    return _sized_by(sizes, seed), effect * sizes + np.sqrt(1 - effect**2) * rest
+
+
+def _confounded(seed: int, *, effect: float) -> tuple[list[Signal], NDArray[np.intp], Floats]:
+    """Two groups of 15, and their ages, which differ by 1.5 SD. Size follows age, and the label by `effect`."""
+    labels = np.arange(30) % 2
+    ages = 1.5 * labels + np.random.default_rng([seed, 1]).normal(size=30)
+    return _sized_by(ages + effect * labels, seed), labels, 45 + 12 * ages
