@@ -1,6 +1,6 @@
-"""Signals from EDF, sound and NumPy files, each through its field's own library."""
+"""Signals from EDF, sound and NumPy files."""
 
-import warnings
+import math
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tdalib.errors import InputError
+from tdalib.io import _edf, limits
 from tdalib.io._table.column_names import Column, find_column
 from tdalib.io.channel import Channel, agreed_rate, ask_for_rate
 from tdalib.io.limits import require_within_limit
-from tdalib.io.source import NO_RATE, Entry, Reader, as_format, key_of
+from tdalib.io.source import NO_RATE, Entry, Reader, Source, as_format, cut_short, entry_by_reading, key_of
 from tdalib.io.wfdb_records import open_record
 
 
@@ -21,90 +22,55 @@ def read_wfdb(header_path: Path, *, column: Column, fs: float | None) -> Channel
     return open_record(header_path).read(column, fs)
 
 
-def _load_edf(path: Path) -> Any:
-    import edfio
-
-    with path.open("rb") as file:
-        is_bdf = file.read(1) == b"\xff"
-    edf = edfio.read_bdf(path) if is_bdf else edfio.read_edf(path, header_encoding="latin-1")
-    if not edf.signals:
-        raise InputError(
-            f"{path.name} has no signal, only annotations such as sleep stages. Name the recording itself."
-        )
-    return edf
-
-
 def read_edf(path: Path, *, column: Column, fs: float | None) -> Channel:
     """Read a channel of an EDF, EDF+ or BDF file in physical units."""
-    with as_format(path, "EDF"), warnings.catch_warnings(record=True) as complaints:
-        warnings.simplefilter("always")
-        edf = _load_edf(path)
-        at = find_column(column, [signal.label for signal in edf.signals], path.name)
-        signal = edf.signals[at]
-        require_within_limit(edf.num_data_records * signal.samples_per_data_record, path.name)
-        if edf.reserved.endswith("+D") and not edf.is_continuous:
-            raise InputError(f"{path.name} is an interrupted recording (EDF+D). Export each stretch on its own.")
-        values = np.array(signal.data, dtype=np.float64)
-    notes = tuple(
-        dict.fromkeys(str(complaint.message) for complaint in complaints if complaint.category is UserWarning)
-    )
-    return Channel(values, agreed_rate(float(signal.sampling_frequency), fs, path.name), signal.label, notes)
+    return _edf.open_file(path).read(column, fs)
 
 
-def open_edf(path: Path) -> Reader:
-    def entries() -> list[Entry]:
-        with as_format(path, "EDF"), warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            edf = _load_edf(path)
-            names, records = [signal.label for signal in edf.signals], edf.num_data_records
-            return [
-                Entry(
-                    key_of(names, at),
-                    one.physical_dimension,
-                    one.sampling_frequency,
-                    records * one.samples_per_data_record,
-                )
-                for at, one in enumerate(edf.signals)
-            ]
-
-    return Reader("EDF", partial(read_edf, path), entries)
+def open_edf(path: Path) -> Source:
+    return _edf.open_file(path)
 
 
-def _sound_header(path: Path) -> tuple[list[str], int, float]:
-    """The channels' names, their length and their rate."""
-    import soundfile
+def _sound_names(path: Path) -> list[str]:
+    from tdalib.io import audio
 
-    with as_format(path, "sound"), path.open("rb") as file, soundfile.SoundFile(file) as header:
-        names = ["left", "right"] if header.channels == 2 else [""] * header.channels
-        return names, header.frames, float(header.samplerate)
+    count = audio._count_channels(path)
+    return ["left", "right"] if count == 2 else [""] * count
 
 
 def open_sound(path: Path) -> Reader:
     def entries() -> list[Entry]:
-        names, frames, rate = _sound_header(path)
-        return [Entry(key_of(names, at), "", rate, frames) for at in range(len(names))]
+        names = _sound_names(path)
+        return [entry_by_reading(source.read, key_of(names, at)) for at in range(len(names))]
 
-    return Reader("sound", partial(read_sound, path), entries)
+    source = Reader("sound", partial(read_sound, path), entries)
+    return source
 
 
 def read_sound(path: Path, *, column: Column, fs: float | None) -> Channel:
     """Read a channel in which full scale is 1, or the mean of the channels if none is named."""
-    from tdalib.io.audio import read_audio
+    from tdalib.io import audio
 
-    names, frames, _ = _sound_header(path)
-    require_within_limit(frames, path.name)
+    names = _sound_names(path)
     at = None if column is None else find_column(column, names, path.name)
-    try:
-        sound = read_audio(path, channel=at)
-    except InputError as error:  # its advice names an argument that only read_audio() has
-        raise InputError(str(error).replace("pass partial=True", "use read_audio(path, partial=True)")) from None
-    notes = [f"Its {len(names)} channels were averaged. Pass column= for one."] * (at is None and len(names) > 1)
+    sound, notes = audio._read(path, at, partial=False, most=limits.MAX_SAMPLES)
+    if at is None and len(names) > 1:
+        notes.append(f"Its {len(names)} channels were averaged. Pass column= for one.")
     return Channel(sound.values, agreed_rate(sound.fs, fs, path.name), "" if at is None else names[at], tuple(notes))
 
 
 def _load_npy(path: Path) -> NDArray[Any]:
-    with as_format(path, "a NumPy array of numbers"):
-        return np.load(path, mmap_mode="r", allow_pickle=False)
+    with as_format(path, "a NumPy array of numbers"), path.open("rb") as file:
+        is_first_version = np.lib.format.read_magic(file) == (1, 0)
+        read_header = np.lib.format.read_array_header_1_0 if is_first_version else np.lib.format.read_array_header_2_0
+        shape, _, dtype = read_header(file)
+        spare = path.stat().st_size - file.tell() - math.prod(shape) * dtype.itemsize
+        if spare < 0 and not dtype.hasobject:
+            raise cut_short(path.name, "it has fewer values than its header states")
+        array = np.load(path, mmap_mode="r", allow_pickle=False)
+    if spare > 0:
+        raise InputError(f"{path.name} holds more than one array, or more than its header states. Save one array.")
+    return array
 
 
 def _as_columns(array: NDArray[Any], file: str) -> NDArray[Any]:

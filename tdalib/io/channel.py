@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from tdalib.errors import InputError
+from tdalib.io._arguments import NeedsArgument, RateMismatch
 from tdalib.signals.recording import Signal
 
 RATE_TOLERANCE = 0.02
@@ -16,12 +17,12 @@ class Channel(Signal):
     notes: tuple[str, ...] = ()
 
 
-class MissingRate(InputError):
+class MissingRate(NeedsArgument):
     """The file is sound, but only the caller can know its rate."""
 
 
 def ask_for_rate(file: str, why: str) -> InputError:
-    return MissingRate(f"{file} {why}. Pass fs=, in Hz; for a series of events, such as strides or beats, pass fs=1.")
+    return MissingRate(f'{file} {why}. Pass fs=, in Hz, or fs="events" for a series of strides, beats or the like.')
 
 
 def agreed_rate(found: float, given: float | None, file: str, *, error: float = 0.0) -> float:
@@ -29,8 +30,5 @@ def agreed_rate(found: float, given: float | None, file: str, *, error: float = 
     if given is None:
         return found
     if given != 1 and abs(given / found - 1) > max(RATE_TOLERANCE, error):
-        raise InputError(
-            f"{file} is sampled at {found:.6g} Hz, but fs={given:g}. Leave fs out: it states a rate, and does not "
-            "resample."
-        )
+        raise RateMismatch(file, found, given)
     return given

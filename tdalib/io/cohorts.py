@@ -4,20 +4,21 @@ import dataclasses
 import math
 import os
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tdalib.errors import InputError, one_of
+from tdalib.io._arguments import RateMismatch, as_path
 from tdalib.io._table.column_names import Column, plain_name
 from tdalib.io._table.datetimes import fields_of
 from tdalib.io._table.header import find_layout
 from tdalib.io._table.sheets import open_sheets
 from tdalib.io._table.time_column import time_columns
 from tdalib.io.cohort_table import minute_of_day, read_cohort_table
-from tdalib.io.signal_files import read_channel
+from tdalib.io.signal_files import find_file, read_channel
 from tdalib.io.tables import MAX_TABLE_BYTES, read_table
 from tdalib.signals.activity import sum_axes
 from tdalib.signals.cohort import Cohort
@@ -26,17 +27,34 @@ LAYOUTS = ("files", "rows", "columns")
 _TABLES = (".csv", ".tsv", ".txt", ".gz", ".xlsx")
 
 
-def read_counts(path: Path, columns: Sequence[Column] = (None,)) -> tuple[NDArray[np.float64], list[str]]:
+def _as_columns(columns: Column | Sequence[Column], name: str) -> list[Column]:
+    found = [columns] if isinstance(columns, str) or not isinstance(columns, Iterable) else list(columns)
+    if not found:
+        raise InputError(f"{name} is empty. Name the counts, or the axes that are to be added up.")
+    if len(set(map(repr, found))) < len(found):
+        raise InputError(f"{name} names a column twice, which would count it twice. Name each once.")
+    return found
+
+
+def read_counts(path: str | Path, columns: Sequence[Column] = (None,)) -> tuple[NDArray[np.float64], list[str]]:
     """Return the sum of a file's columns, one count a minute with NaN in gaps, and the reader's notes."""
-    channels = [read_channel(path, column=column, fs=1 / 60) for column in columns]
+    path = as_path(path)
+    try:
+        channels = [read_channel(path, column=column, fs=1 / 60) for column in _as_columns(columns, "columns")]
+    except RateMismatch as error:
+        advice = "add them up first" if error.found > error.given else "export it with epochs of a minute"
+        raise InputError(
+            f"{error.file} is sampled at {error.found:.6g} Hz. A cohort takes one count a minute: {advice}."
+        ) from None
     if len({len(channel.values) for channel in channels}) > 1:
         raise InputError(f"{path.name}: the axes differ in length, so they cannot be added up. Export it again.")
     notes = dict.fromkeys(f"{path.name}: {note}" for channel in channels for note in channel.notes)
     return sum_axes(np.column_stack([channel.values for channel in channels])), list(notes)
 
 
-def first_minute(path: Path) -> float:
+def first_minute(path: str | Path) -> float:
     """Return the minute of the day of a table's first count, if its rows carry a date and a time; otherwise NaN."""
+    path = find_file(as_path(path))
     sheets = open_sheets(path) if path.suffix.lower() in _TABLES else []
     if len(sheets) != 1:
         return math.nan
@@ -64,7 +82,7 @@ def _read_people(path: Path, needed: list[str]) -> list[tuple[str, str, float, s
             f'{path.name} has no column "file". It needs: person, group, file. If it holds the counts itself, pass '
             'layout="rows" or layout="columns", for a row or a column for each person.'
         )
-    table = read_table(path, text=needed + ["start"] * ("start" in top))
+    table = read_table(path, text=[*needed, "start"] if "start" in top else needed)
     _require_distinct(list(table["person"]), path)
     return [
         (row["person"], row["group"], minute_of_day(row.get("start", ""), path.name, line), row.get("file", ""))
@@ -88,8 +106,7 @@ def _from_files(path: Path, columns: Sequence[Column]) -> Cohort:
             counts, found = read_counts(recording, columns)
             starts.append(first_minute(recording) if math.isnan(start) else start)
         except InputError as error:
-            advice = " A cohort takes one count a minute: add them up first." * ("is sampled at" in str(error))
-            raise InputError(f'{path.name}, person "{name}": {str(error).split(" Leave fs out")[0]}{advice}') from None
+            raise InputError(f'{path.name}, person "{name}": {error}') from None
         signals.append(counts)
         notes += found
     return Cohort([person[0] for person in people], [person[1] for person in people], signals, starts, notes)
@@ -125,22 +142,22 @@ def load_cohort(
 
     Gaps keep their place as NaN, and whatever was done about the clock is in the cohort's notes.
     """
-    path = Path(table)
+    path = as_path(table, "table")
     if one_of(layout, "layout", LAYOUTS) == "files":
         if people is not None or fields is not None:
             raise InputError('people= and fields= apply to layout="rows" or "columns". Pass one of those.')
-        columns = [column] if isinstance(column, str) or not isinstance(column, Sequence) else column
-        if not 1 <= len(columns) <= 3:
+        columns = _as_columns(column, "column")
+        if len(columns) > 3:
             raise InputError(f"column must name the counts, or up to three axes, not {len(columns)}.")
         return _from_files(path, columns)
     if column is not None:
         raise InputError(f'column= applies to layout="files". Leave it out for "{layout}".')
-    if isinstance(fields, str):
+    if fields is not None and not (isinstance(fields, list | tuple) and all(isinstance(one, str) for one in fields)):
         raise InputError(f'fields must be a list, such as ["person", "group"], not {fields!r}.')
     cohort = read_cohort_table(path, by_column=layout == "columns", fields=None if fields is None else list(fields))
     _require_distinct(cohort.names, path)
     if people is not None:
-        return _with_people(cohort, Path(people))
+        return _with_people(cohort, as_path(people, "people"))
     if not any(cohort.groups):
         raise InputError(f'{path.name} gives no groups. Add a "group" after each name, or pass a table as people=.')
     return cohort

@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from tdalib.io import binary_signals, matlab, parquet, wfdb_records
+from tdalib.io._table.logs import LogSheet
 from tdalib.io._table.sheets import TextSheet, open_sheets, reading
 from tdalib.io.devices import actigraph_agd, bids, biopac, e4, embraceplus
 from tdalib.io.source import Reader, Source
@@ -31,6 +32,7 @@ _TEXT_DEVICES = (
     "opensignals",
     "physionet",
     "polar",
+    "_vicon",
 )
 _BY_SIGNATURE: dict[bytes, Callable[[Path], Source]] = {
     b"MATLAB 5.0 MAT-file": matlab.open_file,
@@ -59,6 +61,7 @@ def _open_table(path: Path) -> Source:
     for name in _TEXT_DEVICES if sheets and isinstance(sheets[0], TextSheet) else ():
         if source := importlib.import_module(f"tdalib.io.devices.{name}").open_text(sheets[0]):
             return source
+    sheets = [LogSheet(sheet) if isinstance(sheet, TextSheet) else sheet for sheet in sheets]
     return Reader("a table", partial(read_table_signal, sheets), partial(table_entries, sheets))
 
 

@@ -12,15 +12,17 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from tdalib.errors import InputError
+from tdalib.io._arguments import NeedsArgument, as_path, means_events
 from tdalib.io._table.column_names import plain_name
 from tdalib.io.channel import Channel
 from tdalib.io.signal_files import find_file, read_channel
-from tdalib.io.tables import read_table
+from tdalib.io.tables import _read_cells, _Wanted, _with_numbers
 from tdalib.signals.recording import Segment, Signal
 
 MAX_ROWS, MAX_LABELS = 5000, 20
 MAX_TOTAL_SAMPLES = 500_000_000  # 4 GB in memory
 
+_REQUIRED = ("file", "subject", "label")
 _NOT_LABELS = ("nan", "n/a", "#n/a", "null", "-", "?")
 _SEPARATORS = "|;,+"  # between the names in `column`; the first of these that a cell has is the one that splits it
 
@@ -31,6 +33,11 @@ class Study:
 
     segments: list[Segment]
     rows: pd.DataFrame
+
+    def __post_init__(self) -> None:
+        has_segments = isinstance(self.segments, list | tuple) and len(self.segments) > 0
+        if not has_segments or not isinstance(self.rows, pd.DataFrame):
+            raise InputError("A Study needs a list of segments and a table of rows. Make one with load_study().")
 
     @property
     def subjects(self) -> NDArray[np.str_]:
@@ -57,11 +64,16 @@ def _one_spelling(cells: pd.Series) -> pd.Series:
     return cells.groupby(keys).transform("first")
 
 
-def read_manifest(path: Path) -> pd.DataFrame:
-    """Return a manifest's rows by line number: file, subject, label, column, fs, start_s, end_s and session."""
-    text, numbers = ["file", "subject", "label", "column"], ["fs", "start_s", "end_s"]
-    table = read_table(path, text=[*text, "session"], numbers=numbers, optional=["column", "session", *numbers])
-    table = table[[*text, *numbers, "session"]].copy()
+def read_manifest(path: str | Path) -> pd.DataFrame:
+    """Return a manifest's rows by line number: file, subject, label, column, fs, start_s, end_s, session and events.
+
+    Where the manifest has "events" for its fs, `events` is True and `fs` is 1.
+    """
+    path, text, numbers = as_path(path), [*_REQUIRED, "column"], ["fs", "start_s", "end_s"]
+    cells, sheet = _read_cells(path, _Wanted([*text, "session"], numbers, _REQUIRED))
+    events = cells["fs"].map(means_events).astype(bool)
+    table = _with_numbers(cells.assign(fs=cells["fs"].mask(events, "")), numbers, sheet)
+    table = table[[*text, *numbers, "session"]].assign(fs=table["fs"].mask(events, 1.0), events=events)
     if len(table) > MAX_ROWS:
         raise InputError(f"{path.name} has {len(table):,} rows, and the limit is {MAX_ROWS:,}. Join or drop some.")
     for name in ("subject", "label", "session"):
@@ -85,6 +97,10 @@ def _is_outcome(table: pd.DataFrame) -> bool:
     return bool(numeric and len(people) >= 5 and (people.min() < 2 or len(people) > MAX_LABELS))
 
 
+def _first_few(items: list[str]) -> str:
+    return ", ".join(items if len(items) <= 5 else [*items[:5], "..."])
+
+
 def _design_faults(table: pd.DataFrame) -> list[str]:
     people = table.groupby("label", sort=False)["subject"].nunique()
     faults = []
@@ -96,7 +112,7 @@ def _design_faults(table: pd.DataFrame) -> list[str]:
     elif _is_outcome(table):
         return []
     elif len(people) > 1 and (alone := people.index[people < 2].tolist()):
-        named = ", ".join(f'"{label}"' for label in alone[:5]) + ", ..." * (len(alone) > 5)
+        named = _first_few([f'"{label}"' for label in alone])
         faults.append(
             f"A label needs at least two subjects, one to learn from and one to test, and these have one: {named}. "
             "Check their spelling, merge them with others, or remove their rows."
@@ -131,8 +147,8 @@ def _overlaps(table: pd.DataFrame) -> list[str]:
 
 def check_manifest(path: str | Path) -> pd.DataFrame:
     """Return read_manifest() with each file's `path`, or list all that stands in the way. No recording is opened."""
-    path = Path(path).expanduser()
-    if not path.is_file():
+    path = as_path(path)
+    if not os.path.isfile(path):  # noqa: PTH113 (Path's own raises on a name that is too long)
         raise InputError(
             f"There is no manifest file {path}. A manifest is a table with the columns file, subject and label."
         )
@@ -141,9 +157,9 @@ def check_manifest(path: str | Path) -> pd.DataFrame:
     table["path"] = [str(found[name] or "") for name in table["file"]]
     faults = _design_faults(table)
     if len(lost := table[table["path"] == ""].drop_duplicates("file")):
-        named = ", ".join(f'"{name}" (line {line})' for line, name in lost["file"].head(5).items())
+        named = _first_few([f'"{name}" (line {line})' for line, name in lost["file"].items()])
         faults.append(
-            f"{len(lost)} of its files cannot be found: {named}{', ...' * (len(lost) > 5)}. Names are taken from the "
+            f"{len(lost)} of its files cannot be found: {named}. Names are taken from the "
             "manifest's own folder, unless they are absolute."
         )
     if faults := faults or _overlaps(table.reset_index(names="line")):
@@ -167,18 +183,18 @@ def _names_in(cell: str) -> list[str]:
 def _one_row_a_channel(table: pd.DataFrame) -> pd.DataFrame:
     """Repeat a row for each name in its `column`, unless the file has a column of that whole name."""
     names = {}
-    for path, cell, fs in table.drop_duplicates("column")[["path", "column", "fs"]].fillna(0).to_numpy():
+    for path, cell in table.drop_duplicates("column")[["path", "column"]].to_numpy():
         names[cell] = _names_in(cell)
-        if names[cell] != [cell] and _has_column(path, cell, fs):
+        if names[cell] != [cell] and _has_column(path, cell):
             names[cell] = [cell]
     return table.assign(column=[names[cell] for cell in table["column"]]).explode("column").astype({"column": str})
 
 
-def _has_column(path: str, column: str, fs: float) -> bool:
+def _has_column(path: str, column: str) -> bool:
     try:
-        read_channel(path, column=column, fs=fs or None)
+        read_channel(path, column=column, fs="events")  # any file can be read so, whatever its rate
     except InputError:
-        return not fs and _has_column(path, column, 1)  # it may be only the rate that is missing
+        return False
     return True
 
 
@@ -212,12 +228,18 @@ def _cut(channel: Channel, start_s: float, end_s: float) -> tuple[Signal, list[s
     part = channel.between(start_s, min(np.nan_to_num(end_s, nan=np.inf), channel.duration_s))
     if np.isnan(part.values).all():
         raise InputError("there are no samples between start_s and end_s.")
-    early = end_s > channel.duration_s + 1 / channel.fs
-    return part, [*channel.notes, *[f"It ends at {channel.duration_s:g} s, before end_s."] * bool(early)]
+    if end_s > channel.duration_s + 1 / channel.fs:
+        return part, [*channel.notes, f"It ends at {channel.duration_s:g} s, before end_s."]
+    return part, list(channel.notes)
 
 
 def load_study(table: pd.DataFrame) -> Study:
     """Read the recordings of check_manifest(), each file and column once. Missing samples are NaN."""
+    needed = ["path", "subject", "label", "column", "fs", "start_s", "end_s", "session"]
+    if not isinstance(table, pd.DataFrame) or table.empty or not set(needed) <= set(table.columns):
+        raise InputError("table must be rows of what check_manifest() returns. Call load_study(check_manifest(path)).")
+    if table[["path", "subject", "label", "column", "start_s"]].isna().any(axis=None):
+        raise InputError("table lacks a path, subject, label, column or start_s in some row. Fill it in, or drop it.")
     table = _one_row_a_channel(table).reset_index(names="line")
     if faults := _overlaps(table):  # again, since "a, b" and "b" share a column
         raise InputError(f"The manifest cannot be used. {faults[0]}")
@@ -226,10 +248,13 @@ def load_study(table: pd.DataFrame) -> Study:
     notes: dict[int, str] = {}
     owners: dict[bytes, tuple[str, int]] = {}
     total = 0
-    for (path, column, fs), rows in table.groupby(["path", "column", table["fs"].fillna(0)], sort=False):
+    is_events = table["fs"].eq(1) & table.get("events", False)
+    for (path, column, fs, events), rows in table.groupby(
+        ["path", "column", table["fs"].fillna(0), is_events], sort=False
+    ):
         line = rows["line"].iloc[0]
         try:
-            channel = read_channel(path, column=column or None, fs=fs or None)
+            channel = read_channel(path, column=column or None, fs="events" if events else fs or None)
             for row, line, subject, start_s, end_s in rows[["line", "subject", "start_s", "end_s"]].itertuples():
                 signals[row], found = _cut(channel, start_s, end_s)
                 notes[row], values = " ".join(found), signals[row].values
@@ -241,7 +266,7 @@ def load_study(table: pd.DataFrame) -> Study:
                         f"the study passes the limit of {MAX_TOTAL_SAMPLES:,} samples. Shorten it by end_s."
                     )
         except InputError as error:
-            hint = " In a manifest, column and fs are columns." * any(word in str(error) for word in ("column=", "fs="))
+            hint = " In a manifest, column and fs are columns." if isinstance(error, NeedsArgument) else ""
             raise InputError(f"Line {line} of the manifest: {error}{hint}") from None
     channels = list(table["channel"].unique())
     segments = []

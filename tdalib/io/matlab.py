@@ -21,7 +21,7 @@ from tdalib.io import limits
 from tdalib.io._table.column_names import plain_name
 from tdalib.io._table.rate_rule import Stamps
 from tdalib.io._table.stated_rate import rate_from
-from tdalib.io._table.time_column import is_named_time, unit_of_times
+from tdalib.io._table.time_column import named_times, unit_of_times
 from tdalib.io.source import Track, Tracks, as_format, cut_short
 
 _KIND = "MATLAB"
@@ -34,7 +34,10 @@ def _require_whole_and_small(path: Path) -> None:
     """Add up the sizes that the variables state, before any is unpacked."""
     end, total = path.stat().st_size, 0
     with path.open("rb") as file:
-        order = {b"IM": "<", b"MI": ">"}.get(file.read(128)[126:])
+        header = file.read(128)
+        if len(header) < 128 and header.startswith(b"MATLAB"):
+            raise cut_short(path.name, "it stops within its header")
+        order = {b"IM": "<", b"MI": ">"}.get(header[126:])
         while order and len(tag := file.read(8)) == 8:
             kind, size = struct.unpack(f"{order}II", tag)
             after = file.tell() + size
@@ -104,7 +107,11 @@ def _tracks(scope: dict[str, Any], prefix: str, outer_fs: float | None, file: st
         for name, value in scope.items()
         if _is_real(value) and np.ndim(value) in (1, 2) and value.size > 1 and not _RATE.fullmatch(plain_name(name))
     }
-    timed = [name for name, x in arrays.items() if x.ndim == 1 and is_named_time(name, x[:400].astype(np.float64))]
+    timed = [
+        name
+        for length in {len(x) for x in arrays.values()}
+        for name in named_times({name: x[:400].astype(float) for name, x in arrays.items() if x.shape == (length,)})
+    ]
     clocks = {len(arrays[name]): partial(_stamps, name, arrays[name], file) for name in reversed(timed)}
     longest = max((max(array.shape) for array in arrays.values()), default=0)
     for name, value in scope.items():
@@ -143,7 +150,13 @@ def open_file(path: Path) -> Tracks:
     with as_format(path, _KIND), warnings.catch_warnings(), path.open("rb") as file:
         warnings.simplefilter("ignore")  # about objects that only MATLAB can read
         _require_whole_and_small(path)
-        scope = {name: value for name, value in loadmat(file, simplify_cells=True).items() if name[:2] != "__"}
+        is_version_5 = file.peek(6).startswith(b"MATLAB")  # whose sizes have just been checked
+        try:
+            scope = {name: value for name, value in loadmat(file, simplify_cells=True).items() if name[:2] != "__"}
+        except ValueError:
+            if is_version_5 or file.read(1):
+                raise
+            raise cut_short(path.name, "it stops in the middle of a variable") from None
         is_labchart = {"data", "datastart", "dataend", "samplerate", "titles"} <= scope.keys()
         tracks = list(_labchart_tracks(scope) if is_labchart else _tracks(scope, "", None, path.name))
     if not tracks:

@@ -13,7 +13,7 @@ from tdalib.io._table.datetimes import DAY_S, Clock, fields_of
 from tdalib.io._table.rate_rule import Stamps
 from tdalib.io._table.rows import HEAD_ROWS
 from tdalib.io._table.stated_rate import seconds_in, stated_rate
-from tdalib.io._table.time_column import is_named_time, unit_of_times
+from tdalib.io._table.time_column import named_times, unit_of_times
 from tdalib.io.limits import require_within_limit
 from tdalib.io.source import Track, Tracks, as_format, cut_short, optional_library
 
@@ -46,17 +46,18 @@ def _numbers(path: Path, name: str) -> NDArray[np.float64]:
     return np.concatenate([np.empty(0), *map(_floats, _batches(path, name))])
 
 
-def _is_time(path: Path, name: str, kind: Any) -> bool:
-    if hasattr(kind, "unit"):  # a timestamp, a time of day or a duration
-        return True
-    if not _is_number(kind) and "string" not in str(kind):
-        return False
-    if _is_number(kind) and not is_named_time(name, np.arange(3.0)):  # its name rules it out
-        return False
-    first = next(_batches(path, name, HEAD_ROWS), None)
-    if first is None or _is_number(kind):
-        return first is not None and is_named_time(name, _floats(first))
-    return "minute" in fields_of(str(first[0].as_py()))
+def _clocks(path: Path, fields: list[Any]) -> list[Any]:
+    """The fields that hold times: timestamps, times of day and durations first, then text and numbers."""
+
+    def first(field: Any) -> Any:
+        return next(_batches(path, field.name, HEAD_ROWS), [])
+
+    typed = [one for one in fields if hasattr(one.type, "unit")]
+    texts = {one.name: first(one) for one in fields if "string" in str(one.type)}
+    numbers = {one.name: _floats(cells) for one in fields if _is_number(one.type) and len(cells := first(one))}
+    named = [name for name, cells in texts.items() if len(cells) and "minute" in fields_of(str(cells[0].as_py()))]
+    named += named_times(numbers, beside_a_clock=bool(typed or named))
+    return typed + [one for one in fields if one.name in named]
 
 
 def _stamps(path: Path, name: str, kind: Any) -> Stamps:
@@ -91,7 +92,7 @@ def open_file(path: Path) -> Tracks:
             raise cut_short(path.name, "it lacks the footer with which Parquet ends")
         table = library.ParquetFile(file)
         schema, rows = table.schema_arrow, table.metadata.num_rows
-        clocks = [field for field in schema if _is_time(path, field.name, field.type)]
+        clocks = _clocks(path, list(schema))
         about = (table.metadata.metadata or {}).items()  # pandas keeps a table's .attrs here
         fs = stated_rate(
             [
@@ -100,7 +101,6 @@ def open_file(path: Path) -> Tracks:
                 if key not in _OF_LIBRARIES
             ]
         )
-    clocks.sort(key=lambda field: not hasattr(field.type, "unit"))
     stamps = partial(_stamps, path, clocks[0].name, clocks[0].type) if clocks else None
     tracks = [
         Track(

@@ -6,14 +6,18 @@ from pathlib import Path
 import pandas as pd
 
 from tdalib.errors import InputError
+from tdalib.io._arguments import as_names, as_path
 from tdalib.io.tables import read_table
 
 
-def read_segments(path: Path, *, who: str, what: str, conditions: Sequence[str]) -> pd.DataFrame:
+def read_segments(path: str | Path, *, who: str, what: str, conditions: Sequence[str]) -> pd.DataFrame:
     """Return a checked table of subject, condition, start_s and end_s, in order of time, with text in lower case.
 
     `who` and `what` are the file's own names for the first two columns.
     """
+    path, conditions = as_path(path), [name.lower() for name in as_names(conditions, "conditions")]
+    if not (isinstance(who, str) and isinstance(what, str)) or who == what:
+        raise InputError(f"who and what must be the names of two columns, not {who!r} and {what!r}.")
     table = read_table(path, text=[who, what], numbers=["start_s", "end_s"]).sort_values("start_s")
     table = pd.DataFrame({"subject": table[who].str.lower(), "condition": table[what].str.lower()}).join(
         table[["start_s", "end_s"]]

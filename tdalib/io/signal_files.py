@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tdalib.errors import InputError, SignalWarning, positive
+from tdalib.errors import InputError, SignalWarning
+from tdalib.io._arguments import as_path, as_rate
 from tdalib.io._table.column_names import Column
 from tdalib.io._table.even_sampling import count
 from tdalib.io._table.sheets import reading
@@ -38,12 +39,6 @@ def find_file(path: Path) -> Path:
     )
 
 
-def _named_file(path: str | os.PathLike[str]) -> Path:
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"path must be the name of a file, not a {type(path).__name__}.")
-    return find_file(Path(os.path.expanduser(path)))  # noqa: PTH111 (Path's own raises on a name like ~draft.csv)
-
-
 def list_channels(path: str | os.PathLike[str]) -> "pd.DataFrame":
     """Return a table of a file's channels, to choose from before read_signal(). It has a row for each:
 
@@ -59,7 +54,7 @@ def list_channels(path: str | os.PathLike[str]) -> "pd.DataFrame":
     """
     import pandas as pd
 
-    file = _named_file(path)
+    file = find_file(as_path(path))
     source = open_source(file)
     table = pd.DataFrame(source.entries(), columns=list(Entry._fields), dtype=object)
     if table.empty:
@@ -70,16 +65,15 @@ def list_channels(path: str | os.PathLike[str]) -> "pd.DataFrame":
     return table
 
 
-def read_channel(path: str | os.PathLike[str], *, column: Column = None, fs: float | None = None) -> Channel:
+def read_channel(path: str | os.PathLike[str], *, column: Column = None, fs: float | str | None = None) -> Channel:
     """As read_signal(), without the warning: for callers that report the .notes themselves."""
-    file, fs = _named_file(path), None if fs is None else positive(fs, "fs")
+    file, fs = find_file(as_path(path)), as_rate(fs)
     channel = open_source(file).read(column, fs)
     values, notes = channel.values, list(channel.notes)
     missing = ~np.isfinite(values)
     if missing.all():
-        raise InputError(
-            f"{file.name} has no values{f' in column {column!r}' * (column is not None)}. Export it again."
-        )
+        where = "" if column is None else f" in column {column!r}"
+        raise InputError(f"{file.name} has no values{where}. Export it again.")
     if infinite := int(np.isinf(values).sum()):
         notes.append(f"{count(infinite, 'infinite value')} taken as missing.")
         values[missing] = np.nan
@@ -89,16 +83,16 @@ def read_channel(path: str | os.PathLike[str], *, column: Column = None, fs: flo
             f"{count(int(missing.sum()), 'sample')} missing (NaN) in {count(len(gaps), 'run')}, the first at "
             f"{gaps[0, 0] / channel.fs:g} s and the longest of {np.ptp(gaps, axis=1).max() / channel.fs:g} s."
         )
-    return dataclasses.replace(channel, notes=tuple(notes))
+    return dataclasses.replace(channel, fs=float(channel.fs), notes=tuple(notes))
 
 
-def read_signal(path: str | os.PathLike[str], *, column: Column = None, fs: float | None = None) -> Channel:
+def read_signal(path: str | os.PathLike[str], *, column: Column = None, fs: float | str | None = None) -> Channel:
     """Return one channel of a recording: a Signal with .values, shape (n,), and .fs in Hz, and its .name and .notes.
 
     Reads CSV, TSV and other text (also gzipped), .xlsx, Parquet, MATLAB, WFDB, EDF, WAV, FLAC, .npy, and the exports
     of the devices in docs/files.md. `column` is a name or a 0-based position, and may be left out if the file has one
-    signal; list_channels() shows them. The rate comes from the file or its time column; otherwise pass `fs`. With fs=1
-    each row is one event, and nothing is resampled.
+    signal; list_channels() shows them. The rate comes from the file or its time column; otherwise pass `fs`. With
+    fs="events" each row is one event, such as a stride: nothing is resampled, and .fs is 1.
 
     Gaps keep their length, as NaN, which fill_gaps() can bridge. Values at one time are averaged, and uneven samples
     are interpolated to their median step. Each such fault is in .notes, and raises a SignalWarning. The limit is

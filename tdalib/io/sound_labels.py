@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from tdalib.errors import InputError
+from tdalib.io._arguments import as_path
 from tdalib.io._table.decoding import decode, find_separator, split_rows
 from tdalib.io._table.numbers import parse_number
 
@@ -63,7 +64,7 @@ def _from_text(text: str, name: str) -> list[Row]:
 
 def read_labels(path: str | Path) -> pd.DataFrame:
     """Return the start_s, end_s and kind of each labelled event, in order of time. Kinds are in Title Case."""
-    path = Path(path).expanduser()
+    path = as_path(path)
     try:
         if path.stat().st_size > MAX_LABEL_BYTES:
             raise InputError(f"{path.name} is larger than {MAX_LABEL_BYTES >> 20} MB, the limit for a file of labels.")
@@ -82,6 +83,9 @@ def read_labels(path: str | Path) -> pd.DataFrame:
 
 def musical(events: pd.DataFrame) -> pd.DataFrame:
     """Return the events with a continuous, pitched sound: wheezes, with or without crackles, stridor and rhonchi."""
-    return events[
-        events["kind"].str.contains("wheez|stridor|rhonch", case=False) & ~events["kind"].str.match("No[nt]?\\b")
-    ]
+    if not isinstance(events, pd.DataFrame) or list(events.columns).count("kind") != 1:
+        raise InputError('events must be a table with a column "kind", as read_labels() returns.')
+    if not all(isinstance(kind, str) for kind in events["kind"]):
+        raise InputError('events has a "kind" that is missing or is not text. Label that event, or drop it.')
+    kinds = events["kind"].astype(str)
+    return events[kinds.str.contains("wheez|stridor|rhonch", case=False) & ~kinds.str.match(r"no[nt]?\b", case=False)]

@@ -4,7 +4,6 @@ import contextlib
 import importlib
 import sys
 import zlib
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,6 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tdalib.errors import InputError
+from tdalib.io._arguments import EVENTS, NeedsArgument
 from tdalib.io._table.column_names import Column, find_column, plain_name
 from tdalib.io._table.rate_rule import Stamps, by_the_clock
 from tdalib.io.channel import Channel, MissingRate, agreed_rate, ask_for_rate
@@ -58,7 +58,7 @@ def unalias(column: Column, names: Sequence[str], aliases: Sequence[str]) -> Col
 
 def rate_of_events(fs: float | None, file: str) -> float:
     if fs not in (None, 1):
-        raise InputError(f"{file} has one value for each event, and no rate, but fs={fs:g}. Leave fs out.")
+        raise NeedsArgument(f"{file} has one value for each event, and no rate, but fs={fs:g}. Leave fs out.")
     return 1.0
 
 
@@ -70,7 +70,7 @@ def entry_by_reading(
         try:
             channel = read(column, None)
         except MissingRate:
-            return Entry(column, unit, None, len(read(column, 1).values), note=NO_RATE)
+            return Entry(column, unit, None, len(read(column, EVENTS).values), note=NO_RATE)
     except InputError as error:
         return Entry(column, unit, note=str(error))
     if np.isnan(channel.values).all():
@@ -91,6 +91,7 @@ class Track(NamedTuple):
     notes: Sequence[str] = ()
     stamps: Callable[[], Stamps] | None = None
     is_signal: bool = True  # else it only keeps its position in a table, as a column of times does
+    fault: str = ""  # why it cannot be read, if its header shows that
 
 
 @dataclass(frozen=True)
@@ -111,6 +112,8 @@ class Tracks:
         column = unalias(self.default if column is None else column, names, [track.alias for track in self.tracks])
         signals = [at for at, track in enumerate(self.tracks) if track.is_signal]
         track = self.tracks[find_column(column, names, file, signals=signals)]
+        if track.fault:
+            raise InputError(track.fault)
         require_within_limit(track.samples, file)
         stated, notes = track.fs if track.fs and 0 < track.fs < np.inf else None, list(track.notes)
         rate = rate_of_events(fs, file) if track.events else agreed_rate(stated, fs, file) if stated else fs
@@ -122,19 +125,22 @@ class Tracks:
             values, rate = by_the_clock(stamps, values, stated=stated, fs=fs, notes=notes)
         return Channel(values, rate or 1, track.name, tuple(notes))
 
+    def _entry(self, at: int) -> Entry:
+        track = self.tracks[at]
+        if track.fault:
+            return Entry(at, note=track.fault)
+        if track.stamps:
+            return entry_by_reading(self.read, at)
+        note = " ".join(track.notes) or ("" if track.fs or track.events else NO_RATE)
+        return Entry(at, "", track.fs or None, track.samples, track.events, note)
+
     def entries(self) -> list[Entry]:
-        repeats, entries = Counter(track.name for track in self.tracks), []
-        by_clock: dict[object, Entry] = {}  # channels with the same stamps have the same rate and length
-        for at, track in enumerate(self.tracks):
-            if not track.is_signal:
-                continue
-            note = " ".join(track.notes) or NO_RATE * (not track.fs and not track.events)
-            entry = Entry(at, "", track.fs or None, track.samples, track.events, note)
-            if track.stamps:
-                entry = by_clock[track.stamps] = by_clock.get(track.stamps) or entry_by_reading(self.read, at)
-            key = track.name if track.name and repeats[track.name] == 1 else at
-            entries.append(entry._replace(column=key, unit=track.unit))
-        return entries
+        names = [track.name for track in self.tracks]
+        return [
+            self._entry(at)._replace(column=key_of(names, at), unit=track.unit)
+            for at, track in enumerate(self.tracks)
+            if track.is_signal
+        ]
 
 
 @dataclass(frozen=True)
@@ -156,10 +162,12 @@ def as_format(path: Path, kind: str) -> Iterator[None]:
         yield
     except InputError:
         raise
+    except EOFError:
+        raise cut_short(path.name, "it ends in the middle of its data") from None
     except Exception as error:  # these libraries pass on whatever their parsing raises
         raise InputError(
-            f"{path.name} cannot be read as {kind} ({str(error).strip()[:200] or type(error).__name__}). It may be "
-            "cut short; export or download it again."
+            f"{path.name} cannot be read as {kind} ({str(error).strip()[:200] or type(error).__name__}). It is "
+            "damaged, or in another format. Export or download it again."
         ) from None
 
 

@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tdalib.errors import InputError
+from tdalib.io._arguments import EVENTS
 from tdalib.io._table.column_names import Column, find_column
 from tdalib.io._table.even_sampling import count
 from tdalib.io._table.header import Layout, find_layout
-from tdalib.io._table.numbers import is_missing, number, numbers
+from tdalib.io._table.numbers import number, numbers
 from tdalib.io._table.rate_rule import by_the_clock
 from tdalib.io._table.rows import Sheet
 from tdalib.io._table.time_column import TimeColumn, is_counter, time_columns
@@ -82,6 +83,7 @@ def _choose_sheet(sheets: list[Sheet], column: Column, notes: list[str]) -> tupl
 
 def read_column(layout: Layout, at: int, clocks: Sequence[TimeColumn], *, needed: bool) -> Samples:
     """Read a column, and hand each of `clocks` its own. A fault in those is raised only if they are `needed`."""
+    layout.require_one_number(at)
     parts, mark, fault = [], layout.mark(at), None
     first = last = rows = 0
     positions = [*(position for clock in clocks for position in clock.positions), at]
@@ -138,7 +140,7 @@ def read_table_signal(sheets: list[Sheet], *, column: Column, fs: float | None) 
     if rate is None and not clock:
         raise ask_for_rate(name, "has no time column and does not state its rate")
     samples = read_column(layout, at, [clock] if clock else [], needed=rate is None)
-    values, notes = samples.values, [*notes, *layout.notes]
+    values, notes = samples.values, [*notes, *layout.notes, *layout.sheet.notes]
     if clock and not samples.fault and len(values):
         values, rate = by_the_clock(clock.stamps(), values, stated=layout.fs, fs=fs, notes=notes)
     else:
@@ -146,9 +148,31 @@ def read_table_signal(sheets: list[Sheet], *, column: Column, fs: float | None) 
     if not clock and _opens_with_rate_or_count(layout, values, rate):
         notes.append(f"The first row, {values[0]:g}, is the rate or the number of samples, and was passed over.")
         values = values[1:]
-    if samples.fault and fs != 1:
+    if samples.fault and fs is not EVENTS:
         notes.append(f"The times were not checked for gaps. {samples.fault}")
     return Channel(values, rate or 1, layout.names[at], tuple(notes))
+
+
+def _full_columns(layout: Layout, positions: list[int]) -> set[int]:
+    """Which of some columns have a number in every row, found in one pass over the file."""
+    marks = {at: layout.mark(at) for at in positions}
+
+    def is_full(at: int, cells: list[str], lines: Sequence[int]) -> bool:
+        try:
+            layout.require_one_number(at)
+            return not np.isnan(numbers(cells, marks[at], lines=lines, where=layout.where(at))).any()
+        except InputError:
+            return False
+
+    full = set(positions)
+    try:
+        for lines, columns in layout.sheet.blocks(layout.first_line, positions, len(layout.names)):
+            full = {
+                at for at, cells in zip(positions, columns, strict=True) if at in full and is_full(at, cells, lines)
+            }
+    except InputError:
+        return set()
+    return full
 
 
 def column_entries(
@@ -156,10 +180,10 @@ def column_entries(
 ) -> list[Entry]:
     """Describe the columns at the positions in `keys`. Full columns share their times, so only one of them is read."""
     entries, shared = [], None
+    full = _full_columns(layout, list(keys)) if len(keys) > 1 else set()
     for at, key in keys.items():
-        full = not any(map(is_missing, layout.samples[at]))
-        entry = shared if shared and full else entry_by_reading(read, key, events=events)
-        shared = entry if full and entry.samples else shared
+        entry = shared if shared and at in full else entry_by_reading(read, key, events=events)
+        shared = entry if at in full and entry.samples else shared
         entries.append(entry._replace(column=key, unit=layout.units[at]))
     return entries
 
@@ -177,7 +201,7 @@ def _sheet_entries(sheet: Sheet) -> list[Entry]:
 def table_entries(sheets: list[Sheet]) -> list[Entry]:
     """Describe the signals of a text file, or of each sheet of a workbook that has some."""
     if _is_one_long_row(sheets):
-        return [Entry("", samples=len(_read_long_row(sheets[0], 1).values), note=NO_RATE)]
+        return [Entry("", samples=len(_read_long_row(sheets[0], EVENTS).values), note=NO_RATE)]
     if len(sheets) == 1:
         return _sheet_entries(sheets[0])
     entries = []

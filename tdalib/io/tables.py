@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from tdalib.errors import InputError
+from tdalib.io._arguments import as_names, as_path
 from tdalib.io._table.column_names import plain_name
 from tdalib.io._table.decoding import SEPARATORS, UNREADABLE, filled
 from tdalib.io._table.numbers import decimal_mark, is_missing, number
@@ -100,32 +100,42 @@ def _body(
     return rows
 
 
-def _finite_numbers(
-    table: dict[str, list[str]], column: str, numbers: Sequence[str], lines: list[int], sheet: Sheet
-) -> NDArray[np.float64]:
-    mark = decimal_mark(table[column], (cell for other in numbers for cell in table[other]), sheet.separator)
-    values = parse_numbers(table[column], mark, lines=lines, where=f'{sheet.name}, column "{column}"')
-    if (infinite := np.isinf(values)).any():
-        line = lines[infinite.argmax()]
-        raise InputError(f"{sheet.name}, line {line}: {column} is infinite. Write it as a number, such as 12.5.")
-    return values
+def _read_cells(path: Path, wanted: _Wanted) -> tuple[pd.DataFrame, Sheet]:
+    """The wanted columns as text, by line number."""
+    columns, required = [*wanted.text, *wanted.numbers], list(wanted.required)
+    sheet, top = _find_header(open_sheets(path, max_bytes=MAX_TABLE_BYTES), columns, required, path.name)
+    header_line, names = sheet.head[top]
+    rows = _body(sheet, header_line, len(names), _positions(names, columns, required, path.name), wanted)
+    cells = {column: [row.get(column, "") for row in rows.values()] for column in columns}
+    return pd.DataFrame(cells, index=pd.Index(list(rows), name="line")), sheet
+
+
+def _with_numbers(table: pd.DataFrame, numbers: Sequence[str], sheet: Sheet) -> pd.DataFrame:
+    """The table, with some of its columns read as finite numbers or NaN."""
+    cells, lines, parsed = table.to_dict("list"), list(table.index), table.copy()
+    for column in numbers:
+        mark = decimal_mark(cells[column], (cell for other in numbers for cell in cells[other]), sheet.separator)
+        parsed[column] = parse_numbers(cells[column], mark, lines=lines, where=f'{sheet.name}, column "{column}"')
+        if (infinite := np.isinf(parsed[column])).any():
+            raise InputError(
+                f"{sheet.name}, line {infinite.idxmax()}: {column} is infinite. Write it as a number, such as 12.5."
+            )
+    return parsed
 
 
 def read_table(
-    path: Path, *, text: Sequence[str] = (), numbers: Sequence[str] = (), optional: Collection[str] = ()
+    path: str | Path, *, text: Sequence[str] = (), numbers: Sequence[str] = (), optional: Collection[str] = ()
 ) -> pd.DataFrame:
     """Return the named columns of delimited text or a workbook, indexed by line number.
 
     Names match in any letter case. Titles, a row of units, empty rows, totals and other columns are passed over. No
     cell may be empty, except in the `optional` columns, which may also be absent: they then hold "" or NaN.
     """
-    wanted = [*text, *numbers]
-    required = [column for column in wanted if column not in optional]
-    sheet, top = _find_header(open_sheets(path, max_bytes=MAX_TABLE_BYTES), wanted, required, path.name)
-    header_line, names = sheet.head[top]
-    present = _positions(names, wanted, required, path.name)
-    rows = _body(sheet, header_line, len(names), present, _Wanted(text, numbers, required))
-    lines = list(rows)
-    table = {column: [row.get(column, "") for row in rows.values()] for column in wanted}
-    parsed = {column: _finite_numbers(table, column, numbers, lines, sheet) for column in numbers}
-    return pd.DataFrame(table | parsed, index=pd.Index(lines, name="line"))
+    text, numbers, optional = as_names(text, "text"), as_names(numbers, "numbers"), as_names(optional, "optional")
+    if not text and not numbers:
+        raise InputError('Name the columns to read, such as text=["subject"] or numbers=["age"].')
+    if both := [column for column in text if column in numbers]:
+        raise InputError(f'"{both[0]}" is in both text and numbers. Name it in one of them.')
+    required = [column for column in [*text, *numbers] if column not in optional]
+    table, sheet = _read_cells(as_path(path), _Wanted(text, numbers, required))
+    return _with_numbers(table, numbers, sheet)

@@ -199,7 +199,7 @@ def test_uneven_samples_are_interpolated_unless_they_are_events(read):
     signal = read(timed(times, 2 * times))
     known = ~np.isnan(signal.values)
     np.testing.assert_allclose(signal.values[known], 2 * (times[0] + signal.times[known]), rtol=1e-5)
-    assert 15 < (~known).sum() < 22 and "pass fs=1" in signal.notes[0]
+    assert 15 < (~known).sum() < 22 and 'pass fs="events"' in signal.notes[0]
     events = read(timed(times, 2 * times), fs=1)
     assert (events.values.tolist(), events.notes) == ((2 * times).tolist(), ())
 

@@ -6,9 +6,27 @@ import unicodedata
 from collections.abc import Sequence
 
 from tdalib.errors import InputError
+from tdalib.io._arguments import NeedsArgument
 from tdalib.io._table.decoding import UNREADABLE
 
 Column = str | int | None
+
+_BASE_UNIT = (
+    r"(?:[mµμunkcd]|milli|micro|kilo)?"
+    r"(?:s|secs?|seconds?|v|volts?|g|hz|pa|ohms?|Ω|m|siemens|gauss|rad|deg(?:rees?)?|bar|lux)"
+    r"|min(?:utes?)?|h(?:ours?)?|bpm|rpm|mmhg|cmh2o|°.?|deg(?:rees?)?[ _]?[cf]|celsius"
+    r"|%|\w*units?|counts|adu|nu|a\.?u\.?"
+)
+_UNIT = re.compile(
+    rf"(?:{_BASE_UNIT})(?:\^?-?[23²³])?|\w+ ?[/*·] ?\(?(?:{_BASE_UNIT})(?:\^?[23²³])?\)?"
+    r"|[(\[].*[)\]]|[-–=_ ]*|[h:ms.f]*:[h:ms.f]*|[ymd/.-]{8,}.*",
+    re.IGNORECASE,
+)
+
+
+def is_unit(cell: str) -> bool:
+    """Whether a cell could be in a row of units: "mV", "m/(s^2)", "hh:mm:ss", anything in brackets, or a dash."""
+    return bool(_UNIT.fullmatch(cell))
 
 
 def plain_name(name: str) -> str:
@@ -26,7 +44,7 @@ def _without_unit(name: str) -> str:
 
 def listed(names: Sequence[str], positions: Sequence[int] | None = None) -> str:
     shown = [names[at] or str(at) for at in (range(len(names)) if positions is None else positions)]
-    return ", ".join(shown[:30]) + ", ..." * (len(shown) > 30)
+    return ", ".join(shown if len(shown) <= 30 else [*shown[:30], "..."])
 
 
 def find_column(column: Column, names: Sequence[str], file: str, *, signals: Sequence[int] | None = None) -> int:
@@ -40,14 +58,16 @@ def find_column(column: Column, names: Sequence[str], file: str, *, signals: Seq
             return signals[0]
         if not signals:
             raise InputError(f"{file} has no column of numbers that could be a signal. It has: {listed(names)}.")
-        raise InputError(f"{file} has {len(signals)} signals: {listed(names, signals)}. Pass one of them as column=.")
+        raise NeedsArgument(
+            f"{file} has {len(signals)} signals: {listed(names, signals)}. Pass one of them as column=."
+        )
     if isinstance(column, str):
         for spelling, wanted in ((str, column), (plain_name, plain_name(column)), (_without_unit, plain_name(column))):
             matches = [at for at, name in enumerate(names) if wanted and spelling(name) == wanted]
             if len(matches) == 1:
                 return matches[0]
             if matches:
-                raise InputError(
+                raise NeedsArgument(
                     f'{file} has more than one column "{column}", at positions {", ".join(map(str, matches))}. '
                     "Pass a position as column=."
                 )
@@ -55,7 +75,7 @@ def find_column(column: Column, names: Sequence[str], file: str, *, signals: Seq
             advice = "Pass one of them as column=." if any(names) else "Pass a position, as the file has no header."
             if UNREADABLE in "".join(names):
                 advice += " Some names are in an unknown encoding: save the file in UTF-8, or pass a position."
-            raise InputError(f'{file}: no column "{column}". It has: {listed(names)}. {advice}')
+            raise NeedsArgument(f'{file}: no column "{column}". It has: {listed(names)}. {advice}')
         column = int(float(column))
     if isinstance(column, bool) or not isinstance(column, numbers.Integral):
         raise InputError(f"column must be a name or a 0-based position, not {column!r}.")

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tdalib.errors import InputError
+from tdalib.io._arguments import NeedsArgument
 from tdalib.io._table.arrivals import Arrivals, at_stated_step, steady_arrivals
 from tdalib.io.channel import RATE_TOLERANCE
 from tdalib.io.limits import MAX_SAMPLES
@@ -18,7 +19,7 @@ _UNEVEN_GAP = 3  # with uneven sampling, a step of more than this many usual one
 
 
 def count(number: int, thing: str) -> str:
-    return f"{number:,} {thing}{'s' * (number != 1)}"
+    return f"1 {thing}" if number == 1 else f"{number:,} {thing}s"
 
 
 def _usual(steps: Floats) -> float:
@@ -75,7 +76,7 @@ def _without_repeats(times: Floats, values: Floats, where: str, notes: list[str]
         return times, values
     starts = np.r_[0, np.flatnonzero(new) + 1]
     if len(starts) < 2:
-        raise InputError(f"{where} never changes, so it gives no rate. Pass fs=, in Hz.")
+        raise NeedsArgument(f"{where} never changes, so it gives no rate. Pass fs=, in Hz.")
     sizes, stamps = np.diff(starts, append=len(times)), times[starts]
     copies = np.array_equal(np.repeat(values[starts], sizes), values, equal_nan=True)
     if np.median(sizes) >= 2 and not (copies and np.ptp(values) > 0 and sizes.max() == 2):
@@ -147,6 +148,17 @@ def with_gaps(values: Floats, lost: NDArray[np.intp] | Floats, where: str, notes
     return spread
 
 
+def without_stray_rows(times: Floats, values: Floats, notes: list[str]) -> tuple[Floats, Floats]:
+    """Drop the rows that have no value and go back in time, as a line does that breaks off within its time."""
+    empty = np.isnan(values)
+    if not empty.any() or (np.diff(times[~empty]) < 0).any() or empty.sum() >= len(values) - 1:
+        return times, values
+    stray = empty & (times < np.maximum.accumulate(np.where(empty, -np.inf, times)))
+    if stray.any():
+        notes.append(f"Passed over {count(int(stray.sum()), 'row')} that had no value and went back in time.")
+    return times[~stray], values[~stray]
+
+
 def _is_steady(times: Floats) -> bool:
     steps = np.diff(times)
     return len(steps) > 1 and bool((steps > 0).all()) and _steady_step(steps) is not None
@@ -208,7 +220,7 @@ def evenly_spaced(
     on_repeats: list[str] = []
     times, values = _without_repeats(stamped, rows, where, on_repeats)
     if len(times) < 2:
-        raise InputError(f"{where} has a single time, which gives no rate. Pass fs=, in Hz.")
+        raise NeedsArgument(f"{where} has a single time, which gives no rate. Pass fs=, in Hz.")
     steps = np.diff(times)
     steady = _steady_step(steps)
     if late := _as_arrivals(stamped, rows, steady, len(values) < len(rows), stated, second):
@@ -223,6 +235,11 @@ def evenly_spaced(
         return with_gaps(values, np.where(gaps, np.rint(steps / step) - 1, 0), where, notes), step, error
 
     step = _usual(steps)
+    gaps = steps > 1.5 * step
+    if (change := np.ptp(steps[~gaps]) / step) <= RATE_TOLERANCE and gaps.mean() < 0.05:
+        step = float(steps[~gaps].mean())
+        notes.append(f"The clock's pace varies by {100 * change:.2g}%. The rows were kept, at their average rate.")
+        return with_gaps(values, np.where(gaps, np.rint(steps / step) - 1, 0), where, notes), step, 1e-4
     if not resample:
         return values, step, np.inf
     gaps = steps > _UNEVEN_GAP * step
@@ -234,8 +251,8 @@ def evenly_spaced(
     for first, end in zip(firsts, np.searchsorted(grid, times[1:][gaps] - step / 2), strict=True):
         even[first:end] = np.nan
     notes.append(
-        f"The sampling is uneven (steps of {steps.min() / step:.2g} to {steps[~gaps].max() / step:.2g} times the median"
+        f"The sampling is uneven (steps of {steps.min() / step:.3g} to {steps[~gaps].max() / step:.3g} times the median"
         f"{', and ' + count(int(gaps.sum()), 'gap') if gaps.any() else ''}), and was interpolated to the median step. "
-        "If each row is an event, such as a beat or a stride, pass fs=1 instead."
+        'If each row is an event, such as a beat or a stride, pass fs="events" instead.'
     )
     return even, step, 0.0

@@ -7,17 +7,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from tdalib.errors import InputError
+from tdalib.io._table.column_names import is_unit
 from tdalib.io._table.datetimes import fields_of
-from tdalib.io._table.numbers import decimal_mark, is_missing, number
-from tdalib.io._table.rows import Row, Sheet, is_comment, is_summary
-from tdalib.io._table.stated_rate import is_about_rate, stated_rate
+from tdalib.io._table.numbers import decimal_mark, is_missing, number, spaces_group_thousands
+from tdalib.io._table.rows import Row, Sheet, filled_width, is_comment, is_summary
+from tdalib.io._table.stated_rate import is_about_rate, seconds_in, stated_rate
 
-_UNIT = re.compile(
-    r"[(\[].*[)\]]|[-–=_ ]*|%|°.|a\.?u\.?|[h:ms.f]*:[h:ms.f]*|[ymd/.-]{8,}.*|(?:milli|micro)?(?:sec(?:ond)?|volt)s?"
-    r"|[mµμunk]?(?:s|v|g|hz|pa|ohm|m)|msec|min(?:utes?)?|h(?:ours?)?"
-    r"|bpm|mmhg|deg ?[cf]?|units?|counts|adu|nu|\w+/s.?.?",
-    re.IGNORECASE,
-)
 _DETAIL = re.compile(
     r"[^\d]*:|(?:\w+ )?(?:rate|freq(?:uency)?|samples|sps|hz|fs|gain|resolution)(?: ?[(\[].*)?", re.IGNORECASE
 )
@@ -50,6 +45,19 @@ class Layout:
         )
         return decimal_mark(self.samples[position], others, self.sheet.separator)
 
+    def require_one_number(self, position: int) -> None:
+        """Refuse a column of cells such as "638 400", if nothing shows whether they are one number or two."""
+        cells = [cell for cell in self.samples[position] if re.fullmatch(r"[+-]?\d+( \d+)+([.,]\d*)?", cell)]
+        is_one = spaces_group_thousands(self.samples[position]) if cells else True
+        is_usual = self.sheet.separator in (";", "") or (
+            self.names[position] and all(cell.lstrip("+-")[1] == " " for cell in cells)
+        )
+        if is_one is False or (is_one is None and not is_usual):
+            raise InputError(
+                f'{self.where(position)}: "{cells[0]}" could be two readings, or one number with a space between its '
+                "thousands. Put the file's separator between two readings, or take the space out of one number."
+            )
+
     def where(self, position: int) -> str:
         name = f'"{self.names[position]}"' if self.names[position] else position - self.offset
         return f"{self.sheet.name}, column {name}"
@@ -59,12 +67,8 @@ def _padded(cells: list[str], width: int) -> list[str]:
     return (cells + [""] * width)[:width]
 
 
-def _filled_width(cells: list[str]) -> int:
-    return max((at + 1 for at, cell in enumerate(cells) if cell), default=0)
-
-
 def _column_kinds(rows: list[list[str]]) -> list[str]:
-    width = max(map(_filled_width, rows))
+    width = max(map(filled_width, rows))
     counts = [Counter(map(_kind, column)) for column in zip(*(_padded(cells, width) for cells in rows), strict=True)]
     return [
         max(("number", "time", "text"), key=count.__getitem__) if set(count) != {"missing"} else "missing"
@@ -116,6 +120,14 @@ def _is_data(cells: list[str], before: list[str] | None, data_columns: list[int]
     return found[0] in ("number", "time") or ("text" not in found and bool({"number", "time"} & set(found)))
 
 
+def _is_header(rows: list[Row], position: int, start: int, data_columns: list[int]) -> bool:
+    """Whether a row is all words or, as with channels named 1 and 2, has some and is wider than those above."""
+    cells = rows[position][1]
+    widest = max((filled_width(before) for _, before in rows[start:position]), default=0)
+    is_wider = widest <= data_columns[-1] < filled_width(cells) and not is_comment(cells)
+    return _is_all_text(cells, data_columns) or (is_wider and "text" in _kinds_at(cells, data_columns))
+
+
 def _first_data_row(rows: list[Row], data_columns: list[int]) -> int:
     """The position in `rows` at which the body starts."""
     start, strays = len(rows), 0
@@ -124,9 +136,22 @@ def _first_data_row(rows: list[Row], data_columns: list[int]) -> int:
             start, strays = min(start, position), strays + 1
             if strays > 2:
                 break
-        elif len(data_columns) > 1 and _is_all_text(cells, data_columns) and position < len(rows) - 2:
+        elif len(data_columns) > 1 and position < len(rows) - 2 and _is_header(rows, position, start, data_columns):
             start, strays = len(rows), 0  # a header: the few numbers above it were details of the export
     return start
+
+
+def _is_units_row(cells: list[str], over: list[str], data_columns: list[int]) -> bool:
+    """Whether a row holds the units of the names over it: by its words, or by some of them and by its repeats."""
+    used, names = ([_padded(row, data_columns[-1] + 1)[at] for at in data_columns] for row in (cells, over))
+    known = [cell for cell in used if is_unit(cell)]
+    if len(known) == len(used):
+        return True
+    if not all(names[1:]):
+        return sum(map(bool, used)) <= len(used) / 2 <= len(known)
+    repeats = len(set(used)) < len(used) and len(set(names)) == len(names)
+    is_under_time = bool(seconds_in(used[0])) and "time" in names[0].lower()
+    return len(known) >= len(used) / 2 or is_under_time or (repeats and any(known))
 
 
 def _names_and_units(above: list[list[str]], data_columns: list[int], width: int) -> tuple[list[str], list[str]]:
@@ -140,16 +165,20 @@ def _names_and_units(above: list[list[str]], data_columns: list[int], width: int
         return [cell.strip("#'\" ") for cell in cells]
 
     above = [cells for cells in above if not is_about_rate(cells) and not _is_detail(cells)]
+    settings = [re.split("[,;\t]", ",".join(filter(None, cells))) for cells in above[-2:]]
+    if width == 1 and [len(cells) for cells in settings] == [2, 2] and is_unit(settings[1][1]):
+        return bare(settings[0][1:]), settings[1][1:]  # such as "Lead,Lead I" and "Unit,µV"
     units: list[str] = []
-    while len(above) > 1 and any(map(covers, above[-3:-1])):
-        last = _padded(bare(above[-1]), width)
-        unit_like = [bool(_UNIT.fullmatch(last[at])) for at in data_columns]
-        if sum(unit_like) < len(unit_like) / 2 or (covers(above[-1]) and not all(unit_like) and not covers(above[-2])):
-            break
-        if covers(above[-1]) and len(data_columns) > 1 and _filled_width(above[-2]) < width and not all(unit_like):
-            break
-        units, above = last, above[:-1]
+    while len(above) > 1 and any(map(covers, above[-3:-1])) and _is_units_row(bare(above[-1]), above[-2], data_columns):
+        units, above = _padded(bare(above[-1]), width), above[:-1]
     return (bare(above[-1]) if above and covers(above[-1]) else []), units
+
+
+def _labels(body: list[list[str]], width: int) -> list[str]:
+    """Names from cells such as "red:" that stand before a column in every row."""
+    before = [set(cells) for cells in zip(*(_padded(["", *cells], width) for cells in body[1:20]), strict=True)]
+    labels = [cells.pop() if len(cells) == 1 else "" for cells in before]
+    return [label[:-1] if label.endswith((":", "=")) else "" for label in labels]
 
 
 def _beginning(sheet: Sheet) -> str:
@@ -168,7 +197,7 @@ def _kinds_of_columns(sheet: Sheet) -> list[str]:
 def _table_width(names: list[str], kinds: list[str], body: list[list[str]]) -> int:
     if not names:
         return max(Counter(map(len, body)).most_common(1)[0][0], len(kinds))
-    return max(_filled_width(names), len(kinds) if len(names) >= len(kinds) else 0)
+    return max(filled_width(names), len(kinds) if len(names) >= len(kinds) else 0)
 
 
 def _is_short_header(cells: list[str], last_data_column: int) -> bool:
@@ -199,6 +228,9 @@ def find_layout(sheet: Sheet) -> Layout:
     above = [cells for _, cells in rows[:start]]
     body = [cells for _, cells in rows[start:] if not is_comment(cells)]
     names, units = _names_and_units(above, data_columns, len(kinds))
+    if sheet.names or not names:
+        given = list(sheet.names) or _labels(body, len(kinds))
+        names = given if any(given) else []
     if len(names) == len(kinds) - 1 and [cells[0] for cells in body[:3]] == ["1", "2", "3"]:
         names = ["", *names]  # R writes row numbers without a name
     width = _table_width(names, kinds, body)
@@ -214,8 +246,9 @@ def find_layout(sheet: Sheet) -> Layout:
     if names and _is_untimed_heading(body, names, kinds):
         notes.append(f"Line {first_line} has no time. It was taken for a row of rates or counts, and passed over.")
         first_line, body = rows[start + 1][0], body[1:]
-    layout = _laid_out(sheet, first_line, _padded(names, width), units, kinds, body, stated_rate(above))
-    return replace(layout, notes=tuple(notes))
+    layout = _laid_out(sheet, first_line, _padded(names, width), units, kinds, body, None)
+    mark = "," if above and layout.mark(data_columns[-1]) == "," else None
+    return replace(layout, fs=stated_rate(above, mark), notes=tuple(notes))
 
 
 def known_layout(sheet: Sheet, names: Sequence[str], units: Sequence[str] = (), fs: float | None = None) -> Layout:

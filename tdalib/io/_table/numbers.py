@@ -25,6 +25,7 @@ _SPELLINGS = {
     ",": re.compile(r"[+-]?(?:\d*|[1-9]\d{0,2}(?:\.\d{3})+)(?:,\d*)?(?:[eE][+-]?\d+)?"),
 }
 _SPACED = re.compile(r"[+-]?\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d*)?")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?: \d{3})+(?:[.,]\d*)?")
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|[A-Z/0]+[!?])")
 
 
@@ -71,6 +72,26 @@ def parse_number(cell: str, *, decimal_comma: bool) -> float:
         return math.nan
     value = number(cell, "," if "," in cell else ".")
     return math.nan if value is None else value
+
+
+def spaces_group_thousands(column: Sequence[str]) -> bool | None:
+    """Whether a column's cells such as "638 400" are one number each, as its other cells show; None if they do not.
+
+    One number in ten has a group such as 040, unless its thousands seldom change. Two readings may be of any length.
+
+    >>> [spaces_group_thousands(["638 400", other]) for other in ("638 040", "1023 40", "651 399")]
+    [True, False, None]
+    """
+    cells = [cell for cell in column if re.fullmatch(r"[-+\d][-+\d., ]*", cell)]
+    spaced = [cell for cell in cells if " " in cell]
+    if not spaced:
+        return None
+    if sum(not _GROUPED.fullmatch(cell) for cell in spaced) > len(cells) / 20:
+        return False
+    if any(re.search(r" 0\d\d", cell) for cell in spaced) or len(cells) - len(spaced) > max(2, len(cells) / 20):
+        return True
+    changes = sum(one.split()[0] != other.split()[0] for one, other in itertools.pairwise(spaced))
+    return False if changes > 60 and not all(re.search(r"00\b", cell) for cell in spaced) else None
 
 
 def _shown_mark(cells: Iterable[str]) -> str | None:

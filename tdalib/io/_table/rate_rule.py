@@ -10,14 +10,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from tdalib.io._arguments import EVENTS
 from tdalib.io._table.arrivals import known_arrivals
 from tdalib.io._table.even_sampling import (
+    count,
     evenly_spaced,
     simplest_rate,
     undo_clock_change,
     undo_skipped_hour,
     with_gaps,
     without_event_rows,
+    without_stray_rows,
 )
 from tdalib.io.channel import RATE_TOLERANCE, agreed_rate, ask_for_rate
 
@@ -47,9 +50,39 @@ def _rate_of_unitless(stamps: Stamps, step: float, error: float, notes: list[str
     return simplest_rate(step, error)
 
 
-def _ticks_in_seconds(stamps: Stamps) -> bool:
-    ticks = np.isclose(np.diff(stamps.times) * (stamps.unit or 1), 1, rtol=1e-4, atol=0)
-    return len(ticks) > 0 and ticks.mean() >= 0.8 and not stamps.guessed
+def _are_intervals(values: Floats, steps: Floats) -> bool:
+    """Whether the values follow the steps between their own times, as strides and beats do, in s or in ms."""
+    spread = np.median(np.abs(steps - np.median(steps)))
+    misses = (np.abs(part * unit - steps) for part in (values[1:], values[:-1]) for unit in (1, 1e-3))
+    return any((miss < spread / 2).mean() > 0.5 for miss in misses)
+
+
+def _is_one_hertz(stamps: Stamps, values: Floats, notes: list[str]) -> bool:
+    """Whether fs=1 is these rows' rate, and not the older spelling of fs="events".
+
+    A clock makes up for a late tick, so twenty of its steps vary no more than one does. The errors of strides add up.
+    """
+    steps = np.abs(np.diff(stamps.times))
+    if not steps.any():
+        return False
+    pauses = steps > 1.5 * np.median(steps[steps > 0])
+    pace = steps[~pauses].mean()
+    unit = stamps.unit or 1000.0 ** -max(0, round(np.log10(pace) / 3))
+    steps = steps * unit
+    if abs(pace * unit - 1) > 0.05 or _are_intervals(values, steps):
+        return False
+    kept = steps[~pauses]
+    sums = np.convolve(kept, np.ones(20), "valid")
+    is_exact = (np.abs(kept - np.median(kept)) < 0.003).mean() >= 0.8
+    is_clock = kept.all() and len(kept) >= 40 and sums.std() < 1.5 * kept.std()
+    if (is_exact or is_clock) and abs(pace * unit - 1) <= RATE_TOLERANCE:
+        return True
+    if pauses.any():
+        notes.append(
+            f"With fs=1 each row was taken for an event, which closes {count(int(pauses.sum()), 'pause')} in the "
+            'times. Pass fs="events" if that is right, or leave fs out.'
+        )
+    return False
 
 
 def _unit_by_stated_rate(times: Floats, stated: float) -> float | None:
@@ -95,7 +128,7 @@ def by_the_clock(
     """Return evenly spaced values and their rate. Whatever was done to them is added to `notes`."""
     times, unit = stamps.times, stamps.unit
     nominal = agreed_rate(stated, fs, stamps.where) if stated else fs
-    if fs == 1 and not _ticks_in_seconds(stamps):  # events
+    if fs is EVENTS or (fs == 1 and stated != 1 and not _is_one_hertz(stamps, values, notes)):
         return values, 1
     if nominal and (np.ptp(times) == 0 or (stated and _only_number_the_rows(stamps, stated))):
         return values, nominal
@@ -108,6 +141,7 @@ def by_the_clock(
         return spread
     if stated and not unit and not stamps.guessed:
         unit = _unit_by_stated_rate(times, stated)
+    times, values = without_stray_rows(times, values, notes)
     times, values = without_event_rows(times - times[0], values, notes)
     even, step, error = evenly_spaced(
         times,

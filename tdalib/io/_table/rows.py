@@ -32,10 +32,16 @@ def is_summary(cells: Sequence[str]) -> bool:
     return bool(_SUMMARY.fullmatch(next((cell.strip() for cell in cells if cell.strip()), "")))
 
 
+def filled_width(cells: Sequence[str]) -> int:
+    return max((at + 1 for at, cell in enumerate(cells) if cell), default=0)
+
+
 class Sheet(ABC):
     name: str  # for messages
     title = ""  # of a workbook's sheet
     separator = ""
+    names: Sequence[str] = ()  # of the columns, where the rows themselves give them
+    notes: Sequence[str] = ()  # on what was passed over, once the rows have been read
     head: list[Row]  # the first rows that are not empty, trimmed
 
     @abstractmethod

@@ -12,17 +12,35 @@ from typing import IO, NamedTuple
 
 from tdalib.errors import InputError
 from tdalib.io import limits
+from tdalib.io._table.column_names import is_unit
 from tdalib.io._table.decoding import find_encoding, find_separator, mend, raw_rows
+from tdalib.io._table.numbers import spaces_group_thousands
 from tdalib.io._table.rows import HEAD_ROWS, Block, Row, Sheet, is_comment
 from tdalib.io._table.rows import is_summary as is_summary  # a released name of this module
 
 _BLOCK_CHARACTERS = 2**20
-_NO_SEPARATOR = "\x1f"
+NO_SEPARATOR = "\x1f"
 _NUMBER = r"[+-]?\d+(?:\.\d*|,\d+)?(?:[eE][+-]?\d+)?"
 
 
+def _has_decimal_commas(lines: list[str]) -> bool:
+    """Whether lines such as 12,5 are one number each. Two whole numbers have two names, and no 05, -0 or lone cell."""
+    names = [line for line in lines[: len(lines) // 2 + 1] if re.search("[a-df-zA-DF-Z]", line)]
+    if names and "," not in names[-1]:
+        return True
+    if names and not is_unit(names[-1].rpartition(",")[2].strip()):  # "Unit,µV" is a setting, and not two names
+        return False
+    rows = [line for line in lines if re.fullmatch(r"[-+\d.,\xa0\u202feE]+", line)]
+    wholes = [int(whole) for row in rows if (whole := row.partition(",")[0]).isdecimal()]
+    is_clock = len(wholes) > 10 and sum(b > a for a, b in itertools.pairwise(wholes)) > 0.9 * len(wholes)
+    # The first and the last line may lack a cell because they were cut.
+    return not is_clock and (
+        any(re.search(r",0\d|^-0,", row) for row in rows) or any("," not in row for row in rows[1:-1])
+    )
+
+
 def choose_separator(text: str) -> str:
-    """As find_separator(), but it also knows spaces, and a single column with decimal commas."""
+    """As find_separator(), but it also knows spaces, and a single column with decimal commas or spaced thousands."""
     separator = find_separator(text)
     lines = [line.strip(" \r") for line in text[:100_000].split("\n")[:200] if line.strip() and not is_comment([line])]
     body = lines[len(lines) // 2 :]
@@ -30,15 +48,14 @@ def choose_separator(text: str) -> str:
     def most(pattern: str) -> bool:
         return sum(bool(re.fullmatch(pattern, line)) for line in body) > len(body) / 2
 
+    if most(r"[-+\d][\d ]*(?:[.,]\d+)?") and spaces_group_thousands(body):
+        return NO_SEPARATOR
     if separator == "," and most(rf"(?:[\d/.:T -]{{5,30}}|{_NUMBER}) +{_NUMBER}(?: .*)?"):
         return " "
     if not most(rf".*{re.escape(separator)}.*"):
-        return " " if most(rf"\S+ +(?:\S+ +)*{_NUMBER}(?: .*)?") else _NO_SEPARATOR
-    if separator == "," and most(r"[+-]?[\d.\xa0\u202f]+,\d+(?:[eE][+-]?\d+)?"):
-        # Two columns of whole numbers look the same, but have two names, and no 05, -0 or lone cell.
-        names = [line for line in lines[: len(lines) // 2 + 1] if re.search("[a-df-zA-DF-Z]", line)]
-        if "," not in names[-1] if names else any(re.search(r",0\d|^-0,|^[^,]*$", line) for line in body):
-            return _NO_SEPARATOR
+        return " " if most(rf"\S+ +(?:\S+ +)*{_NUMBER}(?: .*)?") else NO_SEPARATOR
+    if separator == "," and most(r"[+-]?[\d.\xa0\u202f]+,\d+(?:[eE][+-]?\d+)?") and _has_decimal_commas(lines):
+        return NO_SEPARATOR
     return separator
 
 
@@ -171,10 +188,10 @@ def reading(name: str) -> Iterator[None]:
     """Turn the ways in which a file fails to be read into InputError."""
     try:
         yield
-    except (EOFError, gzip.BadGzipFile, zlib.error, UnicodeError) as error:
-        raise InputError(
-            f"{name} is truncated or damaged ({error}). It may have been cut short; export or download it again."
-        ) from None
+    except EOFError:
+        raise InputError(f"{name} is cut short: its packed text is truncated. Export or download it again.") from None
+    except (gzip.BadGzipFile, zlib.error, UnicodeError) as error:
+        raise InputError(f"{name} is truncated or damaged ({error}). Export or download it again.") from None
     except OSError as error:
         raise InputError(f"Cannot read {name}: {error.strerror or error}.") from None
 

@@ -1,7 +1,9 @@
 """Finding a table's time column, and its unit."""
 
+import enum
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,14 +14,29 @@ from tdalib.io._table.datetimes import DAY_S, Clock, fields_of
 from tdalib.io._table.header import Layout
 from tdalib.io._table.numbers import is_missing, number, numbers
 from tdalib.io._table.rate_rule import Stamps
-from tdalib.io._table.stated_rate import UNITS_S
+from tdalib.io._table.stated_rate import UNITS_S, seconds_in
 
 Floats = NDArray[np.float64]
 
-_TIME = "t|times?|time_?stamps?|date_?time|date|ts|elapsed|clock|unix|utc|zeit|temps|tiempo|tempo|tijd"
+_TIME = "t|(up|run|sys)?times?|time_?stamps?|date_?time|date|ts|elapsed|clock|unix|utc|zeit|temps|tiempo|tempo|tijd"
 _COUNTER = re.compile(r"|unnamed_0|index|idx|i|n|nr|no|row|frame|epoch|sample(s|_?(number|index|no|nr))?")
 _DATE = re.compile("date|^(datum|data|fecha)$", re.IGNORECASE)
 _SERIAL_STEPS_S = np.array([2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600])
+
+
+class _Claim(enum.IntEnum):
+    """Why a column may hold times, from the weakest reason to the strongest."""
+
+    NONE = 0
+    BY_UNIT = 1  # such as "tick_ms" or "s"
+    BY_WORD = 2  # such as "t" or "device time"
+    CERTAIN = 3
+
+
+class _Candidate(NamedTuple):
+    claim: _Claim
+    first: Floats
+    unit: float | None
 
 
 def _words(name: str) -> str:
@@ -63,26 +80,80 @@ def unit_of_times(label: str, times: Floats) -> float | None:
     return float(DAY_S) if 25_000 < times[0] < 60_000 and is_serial_date else None  # as a spreadsheet counts days
 
 
-def is_named_time(name: str, first: Floats) -> bool:
-    """Whether a column of numbers, with these first values, holds times."""
-    name, units, steps = _words(name), "|".join(UNITS_S), np.diff(first)
-    if re.fullmatch(rf"(elapsed_)?time(_?stamps?)?(_in)?(_({units}))?", name):
-        return True
+def _claim_of(name: str, first: Floats, unit: str = "") -> _Claim:
+    """How surely a column of numbers holds times, by its name and its first values together."""
+    words, units, steps = _words(name), "|".join(UNITS_S), np.diff(first)
+    if re.fullmatch(rf"(elapsed_)?time(_?stamps?)?(_in)?(_({units}))?", words):
+        return _Claim.CERTAIN
     # "stride time" and "T" may be signals, so any other name counts only if its column runs one way.
-    if not re.search(rf"(^|_)({_TIME})(_|$)|^({units})$", name):
-        return False
-    return bool(steps.any() and max((steps > 0).sum(), (steps < 0).sum()) >= 0.95 * np.count_nonzero(steps))
+    if not steps.any() or max((steps > 0).sum(), (steps < 0).sum()) < 0.95 * np.count_nonzero(steps):
+        return _Claim.NONE
+    if re.search(rf"(^|_)({_TIME})(_|$)", words):
+        return _Claim.BY_WORD
+    label = f"{name} {unit}"
+    size = seconds_in(_words(label).rpartition("_")[2])
+    if not size or re.search(r"/|(?<![^\W_])(per|m[_ ]s|[mnuµμ]S)(?![^\W_])", label):  # a speed, or siemens
+        return _Claim.NONE
+    step = float(np.median(steps))
+    is_steady = step * size > 1e-5 and (np.abs(steps - step) <= step / 2).mean() >= 0.8
+    is_heart_rate = size == 3600 and first.min() >= 25
+    return _Claim.BY_UNIT if (is_steady or seconds_in(words)) and not is_heart_rate else _Claim.NONE
 
 
-def _is_time(layout: Layout, position: int) -> bool:
-    kind, name = layout.kinds[position], layout.names[position]
-    if kind != "number":
-        return kind == "time" or (kind == "text" and is_named_time(name, np.empty(0)))
-    first = _first_numbers(layout, position) if len(layout.names) > 1 else np.empty(0)
+def _agree(one: _Candidate, other: _Candidate) -> bool:
+    """Whether two columns cover the same time, in some unit where one is not known."""
+
+    def spans(column: _Candidate) -> list[tuple[float, float]]:
+        span, tick = np.ptp(column.first), np.abs(np.diff(column.first)).max()
+        return [(span * unit, tick * unit) for unit in ([column.unit] if column.unit else [1, 1e-3, 1e-6, 1e-9])]
+
+    return any(abs(a - b) <= 0.05 * a + 1.01 * max(i, j) for a, i in spans(one) for b, j in spans(other))
+
+
+def _clocks_among(candidates: Sequence[_Candidate]) -> list[int]:
+    """The positions of those that hold times. The surest of them is one, and a less sure one must agree with it."""
+    running = [one for one in candidates if one.claim and len(set(one.first)) > 2]
+    best = max(running, key=lambda one: (one.claim, len(set(one.first))), default=None)
+    others = [one for one in running if best and one.claim < _Claim.CERTAIN and not _agree(best, one)]
+    return [at for at, one in enumerate(candidates) if one.claim and not any(one is other for other in others)]
+
+
+def named_times(columns: Mapping[str, Floats], *, beside_a_clock: bool = False) -> list[str]:
+    """Return the names of the columns of numbers that hold times, given the first values of each.
+
+    Beside a clock of another type, a unit of time in a name is not enough.
+    """
+    firsts = [first[np.isfinite(first)] for first in columns.values()]
+    found = [_Candidate(_claim_of(name, x), x, _unit_in(name)) for name, x in zip(columns, firsts, strict=True)]
+    return [list(columns)[at] for at in _clocks_among(found) if not beside_a_clock or found[at].claim > _Claim.BY_UNIT]
+
+
+def _first_seconds(layout: Layout, position: int) -> Floats:
+    """The first clock times in seconds; none if they cannot be read, or could be in hours or in minutes."""
+    cells = [cell for cell in layout.samples[position] if fields_of(cell) & {"hour", "fraction", "year"}]
+    clock = Clock(layout.where(position))
+    try:
+        clock.add(cells, [layout.first_line] * len(cells))
+        return clock.seconds() if cells else np.empty(0)
+    except InputError:
+        return np.empty(0)
+
+
+def _candidate(layout: Layout, position: int) -> _Candidate:
+    kind, name, first = layout.kinds[position], layout.names[position], np.empty(0)
+    if kind == "time":
+        return _Candidate(_Claim.CERTAIN, _first_seconds(layout, position), 1.0)
+    if kind == "number" and len(layout.names) > 1:
+        first = _first_numbers(layout, position)
     if any(layout.names):
-        return is_named_time(name, first)
-    rises = len(first) > 2 and (np.diff(first) > 0).mean() > 0.9
-    return position == layout.offset and rises and not is_counter(layout, position)
+        claim = _Claim.NONE if kind == "missing" else _claim_of(name, first, layout.units[position])
+    else:
+        rises = len(first) > 2 and (np.diff(first) > 0).mean() > 0.9
+        claim = (
+            _Claim.BY_UNIT if position == layout.offset and rises and not is_counter(layout, position) else _Claim.NONE
+        )
+    label = f"{name} {layout.units[position]}"
+    return _Candidate(claim, first, unit_of_times(label, first) if claim and len(first) else None)
 
 
 def time_columns(layout: Layout) -> list[int]:
@@ -92,7 +163,7 @@ def time_columns(layout: Layout) -> list[int]:
         unit_known = layout.kinds[position] == "time" or _named_unit(layout, position)
         return -len(set(layout.samples[position])), not unit_known
 
-    return sorted((at for at in range(len(layout.names)) if _is_time(layout, at)), key=coarseness)
+    return sorted(_clocks_among([_candidate(layout, at) for at in range(len(layout.names))]), key=coarseness)
 
 
 class TimeColumn:

@@ -1,5 +1,6 @@
 """What the readers of text exports share: finding lines in a header, and reading the table under it."""
 
+import contextlib
 import itertools
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -9,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tdalib.errors import InputError
+from tdalib.io._arguments import EVENTS
 from tdalib.io._table.arrivals import counted_losses
 from tdalib.io._table.column_names import Column, find_column, plain_name
 from tdalib.io._table.datetimes import fields_of
@@ -17,6 +19,7 @@ from tdalib.io._table.even_sampling import count, with_gaps
 from tdalib.io._table.header import Layout, known_layout
 from tdalib.io._table.numbers import UNSURE, is_missing, number
 from tdalib.io._table.rate_rule import Stamps, by_the_clock
+from tdalib.io._table.rows import filled_width
 from tdalib.io._table.sheets import Line, TextSheet, choose_separator
 from tdalib.io._table.text_part import TextPart
 from tdalib.io._table.time_column import TimeColumn
@@ -53,7 +56,7 @@ def separator_of(lines: Sequence[Line]) -> str:
 def cells_of(line: Line, separator: str) -> list[str]:
     """A line's trimmed cells, without the empty ones at its end."""
     cells = [tidy(cell) for cell in next(raw_rows(line.text, "The header", separator, line.number))[1]]
-    return cells[: max((at + 1 for at, cell in enumerate(cells) if cell), default=0)]
+    return cells[: filled_width(cells)]
 
 
 def is_value(cell: str) -> bool:
@@ -69,7 +72,7 @@ def width_of(part: TextPart) -> int:
     """How many cells most of the first rows fill."""
     if not part.head:
         raise no_samples(part)
-    widths = sorted(max(at + 1 for at, cell in enumerate(cells) if cell) for _, cells in part.head)
+    widths = sorted(filled_width(cells) for _, cells in part.head)
     return widths[len(widths) // 2]
 
 
@@ -137,20 +140,21 @@ class DeviceTable:
             raise cut_short(self.part.name, f"{lack}, and it stops in the middle of a line")
         if lack:
             return [f"The file has been shortened: {lack}."]
-        return ["The last line has no end, so the file may be cut short."] * bool(self.part.unended)
+        return ["The last line has no end, so the file may be cut short."] if self.part.unended else []
 
     def _losses(self, counter: TimeColumn, notes: list[str]) -> NDArray[np.intp]:
         lost, jumps = counted_losses(counter.finish()[0], self.wrap)
         if self.wrap:
             lost[:1] = 0  # the first row may be left over from an earlier stream
-        notes += [f"Its counter jumps {count(jumps, 'time')}, so samples may be lost there."] * bool(jumps)
+        if jumps:
+            notes.append(f"Its counter jumps {count(jumps, 'time')}, so samples may be lost there.")
         return lost
 
     def read(self, column: Column, fs: float | None) -> Channel:
         layout, file, at, stated = self.layout, self.part.name, self._position(column), self.fs
         fs = rate_of_events(fs, file) if self.events else fs
         clock = TimeColumn(layout, self._clocks) if self._clocks and at not in self._clocks else None
-        counter = None if self.counter is None else TimeColumn(layout, [self.counter])
+        counter = None if self.counter is None or fs is EVENTS else TimeColumn(layout, [self.counter])
         if not (stated or fs or clock):
             raise ask_for_rate(file, "does not state its rate")
         samples = read_column(layout, at, [one for one in (clock, counter) if one], needed=not (stated or fs))
@@ -187,8 +191,34 @@ class DeviceTable:
         return [one for at, one in zip(keys, entries, strict=True) if one.samples or self.layout.kinds[at] == "number"]
 
 
+@dataclass
+class DeviceTables:
+    """Several tables in one file, each with its own clock. A column is read from the first that has it as a signal."""
+
+    tables: Sequence[DeviceTable]
+
+    @property
+    def kind(self) -> str:
+        return self.tables[0].kind
+
+    def read(self, column: Column, fs: float | None) -> Channel:
+        for table in self.tables if column is not None else ():
+            with contextlib.suppress(InputError):
+                if table._position(column) in table._signals:
+                    break
+        else:
+            table = self.tables[0]
+            if len(self.tables) > 1 and not isinstance(column, int):
+                names = [one.names[at] for one in self.tables for at in one._signals]
+                find_column(column, names, table.part.name)  # its error lists the signals of them all
+        return table.read(column, fs)
+
+    def entries(self) -> list[Entry]:
+        return [entry for table in self.tables for entry in table.entries()]
+
+
 def fewer_than(promised: int) -> Callable[[Floats], str]:
     """A shortfall for a header that states how many rows there are."""
     return lambda values: (
-        f"it has {len(values):,} of the {promised:,} rows that its header states" * (len(values) < promised - 1)
+        f"it has {len(values):,} of the {promised:,} rows that its header states" if len(values) < promised - 1 else ""
     )

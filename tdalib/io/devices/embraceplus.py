@@ -56,7 +56,12 @@ def _sensors(path: Path) -> dict[str, Any]:
     import fastavro
 
     with path.open("rb") as file:
-        reader = fastavro.reader(file)
+        try:
+            reader = fastavro.reader(file)
+        except ValueError:
+            if file.read(1):
+                raise
+            raise cut_short(path.name, "it stops within its header") from None
         schema = json.dumps(json.loads(reader.metadata["avro.schema"]))
         if '"rawData"' not in schema or _TAKES_NO_ROOM.search(schema) or reader.codec not in ("null", "deflate"):
             raise InputError(f"{path.name} is Avro, but not as an EmbracePlus writes it. Save it as CSV or Parquet.")
@@ -92,7 +97,7 @@ def _tracks(name: str, sensor: dict[str, Any]) -> Iterator[Track]:
     if len(sensor.get("peaksTimeNanos") or []) > 1:
         intervals = np.diff(np.array(sensor["peaksTimeNanos"], dtype=np.int64)).astype(np.float64) / 1e9
         long = int((intervals > _LONGEST_INTERVAL_S).sum())
-        notes = [f"Beats were lost: {long:,} of the intervals are over {_LONGEST_INTERVAL_S} s."] * bool(long)
+        notes = [f"Beats were lost: {long:,} of the intervals are over {_LONGEST_INTERVAL_S} s."] if long else []
         yield Track("IBI", None, len(intervals), lambda: intervals, "s", events=True, alias=name, notes=notes)
 
 
