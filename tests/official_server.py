@@ -235,6 +235,15 @@ def _gaitndd(folder):
     return _physionet("gaitndd", {path.name: path for path in folder.iterdir() if path.name != "SHA256SUMS.txt"})
 
 
+def _gaitpdb(folder):
+    """The folder's walks, unzipped, beside some that the set has and the notebook does not use."""
+    files = {path.name: path for path in folder.glob("*.txt") if path.name != "SHA256SUMS.txt"}
+    files |= {path.stem: gzip.decompress(path.read_bytes()) for path in folder.glob("*.txt.gz")}
+    walk = next(content for name, content in files.items() if name.endswith("_01.txt"))
+    others = dict.fromkeys(["GaCo13_02.txt", "GaCo13_10.txt", "GaPt23_01.txt", "JuCo01_01.txt"], walk)
+    return _physionet("gaitpdb", others | {"demographics.xls": b"filler"} | files)
+
+
 def _drivedb(folder, seed=0):
     """A CSV has each frame's mean, so every sample of a frame gets that value.
 
@@ -330,7 +339,7 @@ def _stresspredict(folder):
 
 LAYOUTS = {
     "nhanes": _nhanes, "depresjon": _depresjon, "sprsound": _sprsound, "gaitndd": _gaitndd, "wesad": _wesad,
-    "drivedb": _drivedb, "stresspredict": _stresspredict,
+    "drivedb": _drivedb, "gaitpdb": _gaitpdb, "stresspredict": _stresspredict,
 }  # fmt: skip
 _REBUILT = ("WESAD.zip", "PAXRAW_D.zip", "BMX_D.xpt", "DEMO_D.xpt")  # other files are served byte for byte
 

@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from tdalib.datasets.drivedb.standin import simulate_drivedb
     from tdalib.datasets.gaitndd.loader import find_gaitndd, load_gaitndd
     from tdalib.datasets.gaitndd.standin import simulate_gaitndd
+    from tdalib.datasets.gaitpdb.loader import find_gaitpdb, load_gaitpdb
+    from tdalib.datasets.gaitpdb.standin import simulate_gaitpdb
     from tdalib.datasets.locate import find_dataset
     from tdalib.datasets.lungsounds.loader import find_icbhi, find_sprsound, load_icbhi, load_sprsound
     from tdalib.datasets.lungsounds.standin import simulate_lungsounds

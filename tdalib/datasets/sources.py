@@ -8,6 +8,7 @@ from pathlib import Path
 
 from tdalib.datasets.drivedb.loader import THESIS_DRIVES
 from tdalib.datasets.fingerprints import Fingerprint
+from tdalib.datasets.gaitpdb.loader import _LISTED
 from tdalib.datasets.lungsounds.listed import listed_recordings
 from tdalib.datasets.nhanes._listed import listed_people, write_participants
 from tdalib.datasets.nhanes.extract import write_extract
@@ -123,6 +124,21 @@ def _gaitndd() -> Source:
     )
 
 
+def _gaitpdb() -> Source:
+    official, mirror = _physionet("gaitpdb", r"(\w+_\d+|demographics|format)\.txt")
+    used = _physionet("gaitpdb", rf"(({'|'.join(_LISTED)})_01|demographics)\.txt")
+    return Source(
+        "gaitpdb",
+        "Yogev et al. 2005; Frenkel-Toledo et al. 2005; PhysioNet",
+        "see its page on PhysioNet",
+        "https://physionet.org/files/gaitpdb/1.0.0/",
+        listing=official.listing,
+        keep=official.keep,
+        mirrors=(mirror,),
+        part=Part("the first walk of 105 listed people, and their details", 115 * _MB, 115 * _MB, used),
+    )
+
+
 def _nhanes() -> Source:
     page = "https://wwwn.cdc.gov/Nchs/Data/Nhanes/Public/2005/DataFiles/"
     sha256 = {
@@ -224,6 +240,7 @@ SOURCES = {
     "wesad": _wesad(),
     "drivedb": _drivedb(),
     "gaitndd": _gaitndd(),
+    "gaitpdb": _gaitpdb(),
     "nhanes": _nhanes(),
     "depresjon": _depresjon(),
     "sprsound": _sprsound(),

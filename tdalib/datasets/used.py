@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from tdalib.datasets.depresjon import find_depresjon, load_depresjon
 from tdalib.datasets.drivedb.loader import find_drivedb, load_drivedb
 from tdalib.datasets.gaitndd.loader import find_gaitndd, load_gaitndd
+from tdalib.datasets.gaitpdb.loader import find_gaitpdb, load_gaitpdb
 from tdalib.datasets.lungsounds.loader import find_sprsound, load_sprsound
 from tdalib.datasets.nhanes.loader import find_nhanes, load_nhanes
 from tdalib.datasets.stresspredict.loader import find_stresspredict, load_stresspredict_sessions
@@ -22,12 +23,14 @@ USED_BY: dict[str, tuple[str, ...]] = {
     "01": (),
     "02": ("nhanes", "depresjon"),
     "03": ("sprsound",),
-    "04": ("gaitndd",),
+    "04": ("gaitndd", "gaitpdb"),
     "05": ("wesad",),
     "06": ("drivedb",),
     "07": ("wesad", "drivedb", "stresspredict"),
     "10": ("nhanes", "sprsound", "gaitndd", "wesad", "drivedb"),
 }
+# Sets that a notebook can do without, and how the names begin of the only claims that rest on each.
+_ONLY_FOR = {"gaitpdb": ("gait.second_cohort.", "gait.transfer.")}
 
 Loaded = Iterator[tuple[str, str, ArrayLike]]  # whose it is, its label, and its numbers; a person's come together
 
@@ -79,6 +82,14 @@ def _gaitndd(folder: Path) -> Loaded:
         yield name, f"details: {person.get('sex')}", person.drop(["group", "sex"], errors="ignore").astype(float)
 
 
+def _gaitpdb(folder: Path) -> Loaded:
+    records = load_gaitpdb(folder)
+    for name, forces in records.forces.items():
+        person = records.people.loc[name]
+        yield name, f"forces: {person['group']}", forces
+        yield name, f"details: {person['sex']}", person[["age", "height_m", "weight_kg", "speed_m_s"]].astype(float)
+
+
 class UsedSet(NamedTuple):
     find: Callable[[Path], Path | None]  # the set's own folder, in a data folder
     load: Callable[[Path], Loaded]
@@ -89,6 +100,7 @@ SETS = {
     "depresjon": UsedSet(find_depresjon, lambda folder: _cohort(load_depresjon(folder))),
     "sprsound": UsedSet(find_sprsound, _sprsound),
     "gaitndd": UsedSet(find_gaitndd, _gaitndd),
+    "gaitpdb": UsedSet(find_gaitpdb, _gaitpdb),
     "wesad": UsedSet(find_wesad, _wesad),
     "drivedb": UsedSet(find_drivedb, lambda folder: _segments(load_drivedb(folder).segments)),
     "stresspredict": UsedSet(find_stresspredict, _stresspredict),

@@ -23,6 +23,16 @@ def plot_strides(axes: Sequence[Axes], strides: Mapping[str, pd.Series]) -> None
     axes[-1].set_xlabel("time (s)")
 
 
+def plot_steps(ax: Axes, force: pd.Series, contacts: Floats, *, colour: str) -> None:
+    """Draw a stretch of one foot's force, indexed by time, with those of its foot_contacts() that fall within it."""
+    ax.plot(force, color=colour, lw=1.1)
+    for times, marker, label in zip(contacts.T, "^v", ["heel strike", "toe-off"], strict=True):
+        shown = times[(force.index[0] <= times) & (times <= force.index[-1])]
+        heights = np.interp(shown, force.index, force)
+        ax.plot(shown, heights, marker, color=BLACK, mfc=BLACK if marker == "^" else "white", ms=5.5, label=label)
+    ax.set(xlabel="time (s)", ylabel="force (N)", xlim=(force.index[0], force.index[-1]))
+
+
 def plot_cleaning(ax: Axes, raw: pd.Series, cleaned: Floats, *, colour: str) -> None:
     """Draw a cleaned series over the recorded one, with a cross at each value that was replaced."""
     ax.plot(raw, color=GREY, lw=0.6)

@@ -10,7 +10,7 @@ from pathlib import Path
 from tdalib import paths
 from tdalib.datasets.committed_data import data_difference, fetch_missing
 from tdalib.datasets.sources import Source
-from tdalib.datasets.used import USED_BY
+from tdalib.datasets.used import _ONLY_FOR, USED_BY
 from tdalib.errors import InputError
 from tdalib.evaluation.agreement import TOLERANCE, Comparison, compare_claims
 from tdalib.evaluation.committed import claims_in
@@ -27,6 +27,11 @@ def _printed(notebook: notebooks.Notebook) -> str:
     return "\n".join("".join(output.get("data", {}).get("text/plain", "")) for output in outputs)
 
 
+def _rests_on(claim: str, name: str) -> bool:
+    """Whether a claim depends on one of its notebook's data sets."""
+    return claim.startswith(_ONLY_FOR.get(name, ""))
+
+
 def _chosen(options: Namespace) -> dict[Path, notebooks.Notebook]:
     """The notebooks that come with tdalib, as committed. A user's copies may have been edited and rerun."""
     if options.set or options.sweep or options.publish:
@@ -39,7 +44,10 @@ def _chosen(options: Namespace) -> dict[Path, notebooks.Notebook]:
             raise InputError(f"--reproduce takes tdalib's own notebooks 01 to 07 and 10, not {path.name}. Use --full.")
         committed[path] = notebooks.read(path)
         claims = claims_in(committed[path])
-        if not claims or "stand-in" in claims[0]["data"] or "Classroom size. Data:" in _printed(committed[path]):
+        simulated = any("stand-in" in one["data"] for one in claims[:1]) or any(
+            "simulated" in one["data"] for one in claims for name in _ONLY_FOR if _rests_on(one["id"], name)
+        )
+        if not claims or simulated or "Classroom size. Data:" in _printed(committed[path]):
             restore = f"git restore notebooks/{path.name}" if paths.CHECKOUT else "installing tdalib again"
             raise InputError(
                 f"{path.name} no longer holds the full run on real data, so there is nothing to compare with. "
@@ -59,12 +67,13 @@ def _other_versions(notebook: notebooks.Notebook) -> list[str]:
     return changed
 
 
-def _report(outcome: Outcome, compared: Sequence[Comparison], other_data: Sequence[str]) -> str:
+def _report(outcome: Outcome, compared: Sequence[Comparison], other_data: Sequence[str], lacking: Sequence[str]) -> str:
     agreeing = sum(one.agrees for one in compared)
     lines = [f"{outcome.job.name}: {agreeing} of {len(compared)} claims agree"]
     if outcome.error:
         lines[0] += " (it failed)"
     lines += [f"  Its data is not the committed run's, so other numbers are expected. {why}" for why in other_data]
+    lines += [f"  The claims that rest on {name} are not compared, since it could not be fetched." for name in lacking]
     if not outcome.error:
         lines += [f"  {one.id}: {one.difference}" for one in compared if not one.agrees]
     return "\n".join(lines)
@@ -97,7 +106,8 @@ def reproduce(options: Namespace, *, sources: Mapping[str, Source] | None = None
         print(f"Comparing the signals with the committed run's: {', '.join(present)}.", flush=True)
     differences = {name: data_difference(name, folder, sources=sources) for name in present}
     lacking = {path.stem: [name for name in USED_BY[path.name[:2]] if name in failed] for path in committed}
-    planned = {path: values for path, values in planned.items() if not lacking[path.stem]}
+    stopped = {stem: [name for name in sets if name not in _ONLY_FOR] for stem, sets in lacking.items()}
+    planned = {path: values for path, values in planned.items() if not stopped[path.stem]}
     with commands._only_writer(options):
         outcomes = commands.run_planned(planned, options) if planned else []
 
@@ -107,13 +117,15 @@ def reproduce(options: Namespace, *, sources: Mapping[str, Source] | None = None
         notebook_name = outcome.job.name
         cells = by_name[notebook_name]["cells"]
         expected = claims_in({"cells": main_path(cells) if outcome.job.main_path else cells})
-        compared = compare_claims(expected, outcome.claims)
-        other_data = [f"{name}: {differences[name]}" for name in USED_BY[notebook_name[:2]] if differences[name]]
-        differs |= not other_data and not all(one.agrees for one in compared)
-        reports.append(_report(outcome, compared, other_data))
-        rows += [[one.id, notebook_name, *one.values, *one.verdicts, one.agrees, not other_data] for one in compared]
+        absent, compared = lacking[notebook_name], compare_claims(expected, outcome.claims)
+        compared = [one for one in compared if not any(_rests_on(one.id, name) for name in absent)]
+        other = [name for name in USED_BY[notebook_name[:2]] if differences.get(name)]
+        same_data = {one.id: not any(_rests_on(one.id, name) for name in other) for one in compared}
+        differs |= any(same_data[one.id] and not one.agrees for one in compared)
+        reports.append(_report(outcome, compared, [f"{name}: {differences[name]}" for name in other], absent))
+        rows += [[one.id, notebook_name, *one.values, *one.verdicts, one.agrees, same_data[one.id]] for one in compared]
         every += compared
-    reports += [f"{name}: not run, for want of {' and '.join(sets)}" for name, sets in lacking.items() if sets]
+    reports += [f"{name}: not run, for want of {' and '.join(sets)}" for name, sets in stopped.items() if sets]
 
     code = commands.report_failures(outcomes, options)
     print("", *reports, sep="\n")
