@@ -106,7 +106,7 @@ def stride_intervals(forces: Walks, *, fs: float, skip_s: float = 20) -> dict[st
         feet = {foot: contacts[contacts[:, 0] >= skip_s] for foot, contacts in feet.items()}
         if (count := min(map(len, feet.values()))) < 3:
             raise InputError(f"A foot of {person} has {count} steps after {skip_s:g} s. Leave that walk out.")
-        columns = {}
+        columns: dict[str, Floats] = {}
         for foot, contacts in feet.items():
             strike, off = contacts[:count].T
             spans = {"stride": np.diff(strike), "stance": (off - strike)[:-1], "swing": strike[1:] - off[:-1]}

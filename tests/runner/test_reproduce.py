@@ -2,6 +2,7 @@
 
 import csv
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -18,10 +19,11 @@ from tdalib.runner.cli import main
 READS = "from pathlib import Path\nassert full\ncount = int(Path(data_dir, 'toy', 'a.txt').read_text())"
 
 
-def commit(path, value, data="real"):
+def commit(path, value, data="real", also=None):
     notebook = json.loads(path.read_bytes())
     claim = dict(id="toy.result", notebook="toy", source="", published=60, reproduced=value, data=data)
-    shown = {MEDIA_TYPE: {"claims": [claim | {"verdict": "not testable", "note": ""}]}}
+    ids = ["toy.result", also] if also else ["toy.result"]
+    shown = {MEDIA_TYPE: {"claims": [claim | {"id": id, "verdict": "not testable", "note": ""} for id in ids]}}
     notebook["cells"][-1]["outputs"] = [{"output_type": "display_data", "data": shown, "metadata": {}}]
     path.write_text(json.dumps(notebook), encoding="utf-8")
 
@@ -63,6 +65,27 @@ def test_a_set_that_cannot_be_fetched_stops_only_its_own_notebook(study, toy, se
     assert main(["--reproduce", "--data", "empty"]) == 1
     out, err = capsys.readouterr()
     assert "answered 404" in err and "02_study: not run, for want of toy" in out and "1 of 1 claims agree" in out
+
+
+def test_a_set_that_only_some_claims_rest_on_excuses_only_those(study, server, monkeypatch, capsys):
+    part = replace(sources.SOURCES["toy"].part, routes=(Route({"extra.zip": server.url + "extra.zip"}),))
+    monkeypatch.setitem(sources.SOURCES, "extra", replace(sources.SOURCES["toy"], folder="extra", part=part))
+    find = lambda data: data / "extra" if (data / "extra").exists() else None  # noqa: E731
+    monkeypatch.setitem(used.SETS, "extra", used.SETS["toy"]._replace(find=find))
+    monkeypatch.setitem(used.USED_BY, "02", ("toy", "extra"))
+    monkeypatch.setitem(used._ONLY_FOR, "extra", ("toy.extra.",))
+    arguments = ["--reproduce", "--data", "empty"]
+
+    commit(study, 120, also="toy.extra.auc")
+    assert main(arguments) == 1
+    said = capsys.readouterr().out
+    assert "02_study: 1 of 1 claims agree" in said and "rest on extra are not compared" in said
+
+    server.files["extra.zip"] = zip_bytes({"a.txt": b"3"})  # not the committed run's
+    commit(study, 121, also="toy.extra.auc")
+    assert main(arguments) == 1
+    rows = csv.DictReader(Path("results/reproduction.csv").read_text(encoding="utf-8").splitlines())
+    assert {row["id"]: row["same_data"] for row in rows} == {"toy.result": "True", "toy.extra.auc": "False"}
 
 
 @pytest.mark.parametrize(

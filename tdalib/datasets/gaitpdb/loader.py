@@ -67,7 +67,8 @@ def _samples(path: Path) -> NDArray[np.float64]:
         values = pd.read_csv(path, sep="\t", header=None, dtype=float).to_numpy()
         if values.shape[1] == _WIDTH and not _fault(values):
             return values
-    (rows, decimal_comma), found = _rows(path), {}
+    rows, decimal_comma = _rows(path)
+    found: dict[int, list[float]] = {}
     for line, cells in rows:
         while not cells[-1]:
             cells.pop()
