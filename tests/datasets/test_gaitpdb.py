@@ -93,6 +93,7 @@ def test_a_walk_that_was_saved_again_reads_the_same(folder, text):
         ("GaCo01_01.txt", "".join(WALK.splitlines(True)[::2]), "line 2: the time does not advance"),
         ("GaCo01_01.txt", WALK.replace(f"{TOTALS[3, 1]:g}\r", "1\r"), "line 4: the last two cells"),
         ("GaPt03_01.txt.gz", gzip.compress(WALK.encode())[:-50], "truncated"),
+        ("demographics.txt", PEOPLE.replace("GaPt03", "GaPt3"), "no row for GaPt03"),
         ("demographics.txt", "<html>", "no header"),
         ("demographics.txt", PEOPLE.replace("71", "old"), 'line 3: age is "old"'),
         ("demographics.txt", PEOPLE.replace("SiCo01", "GaCo01"), "line 5: the row of GaCo01 is repeated"),

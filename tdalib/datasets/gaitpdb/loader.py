@@ -4,6 +4,7 @@ import contextlib
 import math
 import re
 import zlib
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -89,8 +90,8 @@ def _read_forces(path: Path) -> pd.DataFrame:
     return pd.DataFrame(totals, pd.Index(np.arange(len(totals)) / _RATE, name="time"), ["left", "right"])
 
 
-def _read_demographics(path: Path) -> pd.DataFrame:
-    """The listed people's details, with heights in metres. The rows of all others are passed over."""
+def _read_demographics(path: Path, people: Collection[str]) -> pd.DataFrame:
+    """These people's details, with heights in metres. The rows of all others are passed over."""
     rows, decimal_comma = _rows(path)
     plain = ([re.sub(r"[\s_-]", "", cell.lower()) for cell in cells] for _, cells in rows)
     header = next((cells for cells in plain if {"id", *_DETAILS} <= set(cells)), None)
@@ -98,7 +99,7 @@ def _read_demographics(path: Path) -> pd.DataFrame:
         raise InputError(
             f"{path.name} has no header with ID, Gender, Age, Height, Weight and Speed_01. Fetch it again."
         )
-    names, found = {name.lower(): name for name in _LISTED}, dict[str, dict[str, float]]()
+    names, found = {name.lower(): name for name in people}, dict[str, dict[str, float]]()
     for line, cells in rows:
         row, where = dict(zip(header, cells, strict=False)), f"{path.name}, line {line}"
         if not (name := names.get(row.get("id", "").lower())):
@@ -109,6 +110,8 @@ def _read_demographics(path: Path) -> pd.DataFrame:
         for old, new in _DETAILS.items():
             if not (0 < found[name][new] < math.inf or is_missing(row[old])):
                 raise InputError(f'{where}: {new} is "{row[old]}". Write a positive number, or NaN.')
+    if lacking := [name for name in people if name not in found]:
+        raise InputError(f"{path.name} has no row for {lacking[0]}. Mend its ID, or fetch the file again.")
     table = pd.DataFrame(list(found.values()), list(found), list(_DETAILS.values()), dtype=float)
     height = table["height_m"]
     return table.assign(sex=table["sex"].map({1: "m", 2: "f"}), height_m=height.mask(height > 3, height / 100))
@@ -125,7 +128,7 @@ def _same_as(people: pd.DataFrame) -> pd.Series:
 def load_gaitpdb(folder: str | Path) -> _ForceRecords:
     """Return the first walk of those of the 105 listed people who are in a folder, as .txt or .txt.gz.
 
-    The set's other people and walks are passed over. Without a row in demographics.txt, a person's details are NaN.
+    The set's other people and walks are passed over. Without demographics.txt, everyone's details are NaN.
     """
     if not isinstance(folder, str | Path) or not Path(folder).is_dir():
         raise InputError(f"{folder} is not a folder. Pass the one that holds GaCo01_01.txt and the other walks.")
@@ -138,7 +141,7 @@ def load_gaitpdb(folder: str | Path) -> _ForceRecords:
         raise InputError(f"{folder} has none of the listed walks. Put GaCo01_01.txt and the others in it.")
     people = pd.DataFrame([(_LISTED[name], name[:2]) for name in files], list(files), ["group", "study"])
     if "demographics.txt" in found:
-        people = people.join(_read_demographics(found["demographics.txt"]))
+        people = people.join(_read_demographics(found["demographics.txt"], files))
     people = people.reindex(columns=["group", "study", *_DETAILS.values()]).rename_axis("record")
     forces = {name: _read_forces(path) for name, path in files.items()}
     return _ForceRecords(forces, people.assign(same_as=_same_as(people)))
