@@ -36,9 +36,9 @@ from unittest import mock
 import numpy as np
 import pandas as pd
 
+from tdalib.datasets.by_notebook import SETS
 from tdalib.datasets.lungsounds.listed import listed_recordings
 from tdalib.datasets.sources import SOURCES
-from tdalib.datasets.used import SETS
 
 
 class Handler(BaseHTTPRequestHandler):

@@ -22,8 +22,8 @@ FILES = {
 }
 EXPORTS = {name: listed_names(path.read_bytes()) for name, path in FILES.items() if path.name == "__init__.py"}
 TIERS = [
-    {"errors", "files", "paths", "_source", "_lazy", "_moved", "_time_index", "_inputs"},
-    {"topology", "signals"},
+    {"errors", "files", "paths", "_source", "_lazy", "_moved", "_time_index", "_inputs", "_jit", "_compiler_notice"},
+    {"topology", "signals", "claims"},
     {"features", "evaluation", "io"},
     {"datasets", "controls"},
     {"studies", "report"},

@@ -6,9 +6,9 @@ import re
 import nbformat
 import pytest
 
-from tdalib.datasets.used import USED_BY
-from tdalib.evaluation.committed import HEADLINES, claims_in, headlines
-from tdalib.evaluation.overview import overview
+from tdalib.claims.committed import HEADLINES, claims_in, headlines
+from tdalib.claims.overview import overview
+from tdalib.datasets.by_notebook import USED_BY
 from tdalib.paths import CHECKOUT, NOTEBOOKS
 from tdalib.runner import notebooks
 from tdalib.runner.cli import main

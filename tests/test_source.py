@@ -4,7 +4,7 @@ import pytest
 
 from tdalib import _source
 
-SWEEP = "tdalib.topology.sweep"
+SWEEP = "tdalib.topology._kernels.sweep"
 
 
 @pytest.fixture

@@ -19,8 +19,8 @@ from tdalib.features.windowed_persistence import windowed_diagrams, windowed_dis
 from tdalib.signals.embedding import delay_embedding
 from tdalib.signals.recording import Signal
 from tdalib.signals.windows import samples, window_starts
-from tdalib.topology.delay_distances import delay_distances
-from tdalib.topology.edges import sorted_edges
+from tdalib.topology._kernels.delay_distances import delay_distances
+from tdalib.topology._kernels.edges import sorted_edges
 from tdalib.topology.rips import rips
 from tdalib.topology.summaries import summarise
 

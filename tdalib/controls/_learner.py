@@ -18,8 +18,8 @@ from sklearn.linear_model import enet_path
 from sklearn.pipeline import Pipeline
 from sklearn.utils.validation import has_fit_parameter
 
+from tdalib._jit import kernel
 from tdalib.controls._study import Study
-from tdalib.topology.jit import kernel
 
 Floats = NDArray[np.float64]
 Singles = NDArray[np.float32]

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from tdalib._lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from tdalib.datasets.by_notebook import USED_BY
     from tdalib.datasets.committed_data import data_difference, fetch_missing, is_committed_data
     from tdalib.datasets.depresjon import find_depresjon, load_depresjon
     from tdalib.datasets.drivedb.loader import find_drivedb, load_drivedb
@@ -23,7 +24,6 @@ if TYPE_CHECKING:
     from tdalib.datasets.sources import SOURCES, Source
     from tdalib.datasets.stresspredict.loader import find_stresspredict, load_stresspredict
     from tdalib.datasets.stresspredict.standin import simulate_stresspredict
-    from tdalib.datasets.used import USED_BY
     from tdalib.datasets.wesad.loader import find_wesad, load_wesad
     from tdalib.datasets.wesad.standin import simulate_wesad
 else:

@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
+from tdalib.datasets.by_notebook import SETS
 from tdalib.datasets.download import PART_MARK, first_that_works, put_in_place, require_room_for, staging_folder
 from tdalib.datasets.fingerprints import first_difference
 from tdalib.datasets.routes import Route, follow
 from tdalib.datasets.sources import SOURCES, Part, Source
 from tdalib.datasets.transfer import megabytes
-from tdalib.datasets.used import SETS
 from tdalib.errors import InputError, one_of
 
 

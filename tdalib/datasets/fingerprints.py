@@ -26,7 +26,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdalib.datasets.used import _ROUNDED, SETS, Loaded
+from tdalib.datasets.by_notebook import _ROUNDED, SETS, Loaded
 from tdalib.errors import InputError
 from tdalib.files import write_csv
 

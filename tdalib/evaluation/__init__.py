@@ -1,14 +1,15 @@
-"""Classifiers, folds that keep people apart, scores with intervals, and claims."""
+"""Classifiers, folds that keep people apart, and scores with intervals."""
 
 from typing import TYPE_CHECKING
 
 from tdalib._lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from tdalib.claims.committed import claims_in, committed_claims, headlines
+    from tdalib.claims.published_p_values import recompute_p_values
+    from tdalib.claims.verdicts import VERDICTS, Claims
     from tdalib.evaluation.auc import auc_difference, auc_interval, auc_with_interval, column_aucs, matched_auc
-    from tdalib.evaluation.claims import VERDICTS, Claims
     from tdalib.evaluation.classifiers import CLASSIFIERS, LDA, DropRedundant, classifier
-    from tdalib.evaluation.committed import claims_in, committed_claims, headlines
     from tdalib.evaluation.curves import compare_means, mean_band
     from tdalib.evaluation.detections import (
         detection_intervals,
@@ -46,7 +47,6 @@ if TYPE_CHECKING:
         within_test,
     )
     from tdalib.evaluation.permutation import PermutationResult, permutation_p, permutation_test, shuffled_labels
-    from tdalib.evaluation.published_p_values import recompute_p_values
     from tdalib.evaluation.scores import (
         confusion,
         interval,

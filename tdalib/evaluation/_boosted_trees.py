@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from tdalib._jit import kernel, step
 from tdalib.evaluation._gini_trees import Trees, add_votes, bare_trees, partition
-from tdalib.topology.jit import kernel, step
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]

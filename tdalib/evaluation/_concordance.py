@@ -7,7 +7,7 @@ over people, which serves accuracies, serves these scores and their paired diffe
 import numpy as np
 from numpy.typing import NDArray
 
-from tdalib.topology.jit import kernel
+from tdalib._jit import kernel
 
 Floats = NDArray[np.float64]
 Codes = NDArray[np.intp]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tdalib.topology.jit import kernel, lowest_bit, step
+from tdalib._jit import kernel, lowest_bit, step
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]

@@ -12,9 +12,9 @@ from sklearn import config_context
 from sklearn.base import BaseEstimator, clone
 from threadpoolctl import ThreadpoolController
 
+from tdalib._jit import on_every_core
 from tdalib.errors import InputError, _explained, _present, whole
 from tdalib.evaluation._shortcuts import Learner, prepared, shortcut
-from tdalib.topology.jit import on_every_core
 
 Rows = NDArray[np.intp]
 Fold = tuple[Rows, Rows]  # the training rows and the test rows

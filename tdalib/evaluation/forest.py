@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from tdalib._jit import _leave_if_stopped, on_every_core
 from tdalib.errors import InputError, as_numbers, as_series, one_of, require_finite, whole
 from tdalib.evaluation.trees import grow_forest
-from tdalib.topology.jit import _leave_if_stopped, on_every_core
 
 Floats = NDArray[np.float64]
 

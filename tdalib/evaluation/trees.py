@@ -14,7 +14,7 @@ grows, and collect the vote of the leaf that they reach.
 import numpy as np
 from numpy.typing import NDArray
 
-from tdalib.topology.jit import kernel, lowest_bit, step
+from tdalib._jit import kernel, lowest_bit, step
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]

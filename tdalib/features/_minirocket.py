@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from tdalib.topology.jit import kernel, on_every_core
+from tdalib._jit import kernel, on_every_core
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]

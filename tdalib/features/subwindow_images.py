@@ -10,13 +10,13 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_array
 from scipy.special import ndtr
 
+from tdalib._jit import on_every_core
 from tdalib.errors import InputError, as_series, one_of, positive, whole
 from tdalib.features.subwindows import Subwindows, checked_settings, require_length
 from tdalib.signals.windows import samples, window_starts
-from tdalib.topology._bars import finite_flag_bars
-from tdalib.topology.delay_distances import delay_distances
+from tdalib.topology._kernels.bars import finite_flag_bars
+from tdalib.topology._kernels.delay_distances import delay_distances
 from tdalib.topology.diagram_set import each_diagram
-from tdalib.topology.jit import on_every_core
 from tdalib.topology.levelsets import level_bars
 from tdalib.topology.summaries import finite_bars
 

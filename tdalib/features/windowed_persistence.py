@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from tdalib._jit import on_every_core
 from tdalib._time_index import RATE_TOLERANCE, clock_seconds, index_fault, rows_are_times
 from tdalib.errors import InputError, as_numbers, as_samples, as_series, one_of, warn, whole
 from tdalib.signals.recording import Signal
@@ -20,7 +21,6 @@ from tdalib.topology import minmax
 from tdalib.topology.diagram_set import DiagramSet
 from tdalib.topology.distance_matrix import MAX_DIAGRAMS
 from tdalib.topology.distances import check_metric, paired_distances
-from tdalib.topology.jit import on_every_core
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]

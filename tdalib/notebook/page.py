@@ -18,8 +18,8 @@ from matplotlib.figure import Figure
 from PIL import Image, ImageDraw, ImageFont, ImageOps
 
 from tdalib import __version__
+from tdalib.claims.verdicts import _FIRST_COLUMNS, MEDIA_TYPE, Claims
 from tdalib.errors import InputError, positive
-from tdalib.evaluation.claims import _FIRST_COLUMNS, MEDIA_TYPE, Claims
 
 _DPI = 110
 _ANIMATION_DPI, _ANIMATION_COLOURS = 90, 64  # a notebook holds every frame

@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from tdalib.evaluation.committed import HEADLINES
+from tdalib.claims.committed import HEADLINES
 from tdalib.plots.style import PALETTE, PUBLISHED, RED
 
 MOST_PANELS, MOST_LABELS = 12, 12

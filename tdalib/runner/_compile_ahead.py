@@ -15,8 +15,8 @@ from tdalib import (
     subwindow_features,
     windowed_distances,
 )
+from tdalib._compiler_notice import FLAG_VARIABLE
 from tdalib.topology import METRICS, lazy_witness, longest_loops, summarise, wasserstein
-from tdalib.topology._compiler_notice import FLAG_VARIABLE
 
 _WAVE = np.sin(np.arange(400) / 3) + np.cos(np.arange(400))
 

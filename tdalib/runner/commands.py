@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any
 
 from tdalib import paths
+from tdalib.claims.committed import committed_claims
 from tdalib.errors import InputError, one_of
-from tdalib.evaluation.committed import committed_claims
 from tdalib.runner import notebooks, own_study
 from tdalib.runner._tables import remove_stale
 from tdalib.runner.console import Progress, verdict_table

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from tqdm import tqdm
 
-from tdalib.evaluation.claims import VERDICTS
+from tdalib.claims.verdicts import VERDICTS
 from tdalib.runner.execution import Job, Outcome
 
 

@@ -17,10 +17,10 @@ from typing import Any
 
 from tqdm import tqdm
 
+from tdalib._compiler_notice import FLAG_VARIABLE, NOTICE
 from tdalib._inputs import LOG_VARIABLE
-from tdalib.evaluation.committed import claims_in
+from tdalib.claims.committed import claims_in
 from tdalib.runner import notebooks
-from tdalib.topology._compiler_notice import FLAG_VARIABLE, NOTICE
 
 _WORKER_LIMITS = ("NUMBA_NUM_THREADS", "LOKY_MAX_CPU_COUNT")  # these workers sleep when they wait
 _SPINNING_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")  # these would keep a core busy

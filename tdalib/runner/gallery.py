@@ -7,8 +7,8 @@ from html import escape
 from typing import Any
 from urllib.parse import quote
 
-from tdalib.evaluation.committed import claims_in
-from tdalib.evaluation.overview import overview_row
+from tdalib.claims.committed import claims_in
+from tdalib.claims.overview import overview_row
 from tdalib.notebook.verdict import verdict_in
 from tdalib.runner.console import number
 from tdalib.runner.cover import answer, cover

@@ -8,12 +8,12 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from tdalib import paths
+from tdalib.claims.agreement import TOLERANCE, Comparison, compare_claims
+from tdalib.claims.committed import claims_in
+from tdalib.datasets.by_notebook import _ONLY_FOR, USED_BY
 from tdalib.datasets.committed_data import data_difference, fetch_missing
 from tdalib.datasets.sources import Source
-from tdalib.datasets.used import _ONLY_FOR, USED_BY
 from tdalib.errors import InputError
-from tdalib.evaluation.agreement import TOLERANCE, Comparison, compare_claims
-from tdalib.evaluation.committed import claims_in
 from tdalib.runner import commands, notebooks
 from tdalib.runner._main_path import main_path
 from tdalib.runner._tables import remove_stale, write_table

@@ -10,9 +10,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from tdalib import paths
+from tdalib.claims.committed import HEADLINES
+from tdalib.claims.verdicts import COLUMNS
 from tdalib.errors import InputError
-from tdalib.evaluation.claims import COLUMNS
-from tdalib.evaluation.committed import HEADLINES
 from tdalib.notebook.verdict import verdict_in
 from tdalib.runner import manual, notebooks
 from tdalib.runner._tables import write_table

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from tdalib import paths
-from tdalib.evaluation.claims import VERDICTS
-from tdalib.evaluation.committed import HEADLINES
+from tdalib.claims.committed import HEADLINES
+from tdalib.claims.verdicts import VERDICTS
 from tdalib.runner.console import number, verdict_table
 from tdalib.runner.execution import Outcome
 

@@ -16,7 +16,7 @@ from urllib.parse import quote
 
 from tdalib import paths
 from tdalib._inputs import stamps
-from tdalib.evaluation.claims import _FIRST_COLUMNS, _LATER_COLUMNS
+from tdalib.claims.verdicts import _FIRST_COLUMNS, _LATER_COLUMNS
 from tdalib.files import write_atomically
 from tdalib.runner import fingerprint, notebooks
 from tdalib.runner._tables import remove_stale, write_table

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from tdalib._jit import Stop, _stoppable, kernel, stopped
 from tdalib.errors import InputError, as_numbers, one_of, require_finite, whole
-from tdalib.topology.jit import Stop, _stoppable, kernel, stopped
 
 METHODS = ("maxmin", "random", "density")
 _NEIGHBOUR = 15  # density is judged by the distance to this nearest neighbour

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tdalib.errors import LARGEST_VALUE, InputError, as_numbers, require_finite
-from tdalib.topology.cloud_distances import HEADROOM, cloud_distances
+from tdalib.topology._kernels.cloud_distances import HEADROOM, cloud_distances
 
 Floats = NDArray[np.float64]
 Singles = NDArray[np.float32]

@@ -17,8 +17,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from tdalib._jit import _is_compiled
 from tdalib.errors import InputError
-from tdalib.topology.jit import _is_compiled
 
 Floats = NDArray[np.float64]
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from tdalib._jit import on_every_core
 from tdalib.errors import InputError
 from tdalib.topology.diagram_set import _joined, each_diagram
 from tdalib.topology.distances import check_metric, paired_distances
-from tdalib.topology.jit import on_every_core
 
 Floats = NDArray[np.float64]
 

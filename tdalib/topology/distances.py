@@ -17,11 +17,11 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from tdalib._jit import Stop, _stoppable, kernel, step, stopped
 from tdalib.errors import InputError, one_of, positive
+from tdalib.topology._kernels.matching import FREE, SCRATCH_ROWS, cheapest_matching, least_worst_edge
+from tdalib.topology._kernels.small_matchings import SMALL, small_wasserstein
 from tdalib.topology.diagram_set import DiagramSet, _joined, checked_diagram
-from tdalib.topology.jit import Stop, _stoppable, kernel, step, stopped
-from tdalib.topology.matching import FREE, SCRATCH_ROWS, cheapest_matching, least_worst_edge
-from tdalib.topology.small_matchings import SMALL, small_wasserstein
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]

@@ -9,8 +9,8 @@ infinite height at both ends flush the stack, and what remains is the global min
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from tdalib._jit import kernel
 from tdalib.errors import as_series
-from tdalib.topology.jit import kernel
 
 Floats = NDArray[np.float64]
 

@@ -11,9 +11,9 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from tdalib._jit import kernel, step
 from tdalib.errors import InputError, as_samples, as_series, one_of, require_finite
 from tdalib.topology.diagram_set import DiagramSet
-from tdalib.topology.jit import kernel, step
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]

@@ -8,14 +8,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from tdalib.errors import InputError, as_series
 from tdalib.topology._filtration import as_cloud, from_cloud
-from tdalib.topology.cloud_distances import cloud_distances
-from tdalib.topology.cycles import _cycles
-from tdalib.topology.edge_batches import _edge_batches, _ends, _lengths
-from tdalib.topology.edges import Edges, sorted_edges
+from tdalib.topology._kernels.cloud_distances import cloud_distances
+from tdalib.topology._kernels.cycles import _cycles
+from tdalib.topology._kernels.edge_batches import _edge_batches, _ends, _lengths
+from tdalib.topology._kernels.edges import Edges, sorted_edges
+from tdalib.topology._kernels.link_sweep import _pair_edges
+from tdalib.topology._kernels.sweep import JOINS, SWEEP_POINTS, sweep
 from tdalib.topology.levelsets import level_bars
-from tdalib.topology.link_sweep import _pair_edges
 from tdalib.topology.rips import MAX_POINTS
-from tdalib.topology.sweep import JOINS, SWEEP_POINTS, sweep
 
 
 class Origins(NamedTuple):

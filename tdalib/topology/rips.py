@@ -8,13 +8,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from tdalib.errors import InputError, number, whole
 from tdalib.topology import _filtration
-from tdalib.topology._bars import bars_by_links, finite_flag_bars
 from tdalib.topology._filtration import Dense, Metric, Sparse
+from tdalib.topology._kernels.bars import bars_by_links, finite_flag_bars
+from tdalib.topology._kernels.edge_batches import _edge_batches, _packed
+from tdalib.topology._kernels.link_sweep import _add_edges
+from tdalib.topology._kernels.sweep import SWEEP_POINTS
+from tdalib.topology._kernels.sweep import flag_bars as flag_bars  # released under this module's name
 from tdalib.topology._ripser import by_ripser, stands_in_for
-from tdalib.topology.edge_batches import _edge_batches, _packed
-from tdalib.topology.link_sweep import _add_edges
-from tdalib.topology.sweep import SWEEP_POINTS
-from tdalib.topology.sweep import flag_bars as flag_bars  # released under this module's name
 
 Floats = NDArray[np.float64]
 

@@ -8,8 +8,8 @@ a window depends on its own rows alone and a constant has a deviation of exactly
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from tdalib._jit import kernel, on_every_core
 from tdalib.errors import InputError, as_numbers, whole
-from tdalib.topology.jit import kernel, on_every_core
 
 Floats = NDArray[np.float64]
 

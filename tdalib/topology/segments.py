@@ -3,13 +3,13 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from tdalib.topology._bars import finite_flag_bars
-from tdalib.topology.cloud_distances import unit_for
-from tdalib.topology.delay_distances import delay_distances
-from tdalib.topology.jit import kernel, on_every_core
+from tdalib._jit import kernel, on_every_core
+from tdalib.topology._kernels.bars import finite_flag_bars
+from tdalib.topology._kernels.cloud_distances import unit_for
+from tdalib.topology._kernels.delay_distances import delay_distances
+from tdalib.topology._kernels.sweep import flag_bars
 from tdalib.topology.levelsets import level_bars
 from tdalib.topology.summaries import SUMMARIES, summarise_into
-from tdalib.topology.sweep import flag_bars
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]

@@ -13,8 +13,8 @@ With lifetimes l = death - birth:
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from tdalib._jit import kernel, step
 from tdalib.topology.diagram_set import checked_diagram
-from tdalib.topology.jit import kernel, step
 
 Floats = NDArray[np.float64]
 

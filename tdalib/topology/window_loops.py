@@ -9,9 +9,9 @@ faint ringing beside a click would pass for a tone.
 import numpy as np
 from numpy.typing import NDArray
 
+from tdalib._jit import kernel, step
 from tdalib.errors import InputError, as_numbers, as_series, require_finite, whole
-from tdalib.topology.jit import kernel, step
-from tdalib.topology.sweep import ALWAYS_FITS, flag_bars
+from tdalib.topology._kernels.sweep import ALWAYS_FITS, flag_bars
 
 Floats = NDArray[np.float64]
 Singles = NDArray[np.float32]

@@ -11,9 +11,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from tdalib._jit import kernel
 from tdalib.errors import InputError, as_numbers, as_samples, positive, require_finite, whole
 from tdalib.topology.diagram_set import checked_diagram, each_diagram
-from tdalib.topology.jit import kernel
 from tdalib.topology.rips import rips
 
 Floats = NDArray[np.float64]

@@ -16,13 +16,13 @@ from official_server import nhanes_files, serving, sha256, zip_bytes
 
 from tdalib import InputError
 from tdalib.datasets import SOURCES, data_difference, fetch_missing, transfer
+from tdalib.datasets.by_notebook import SETS, UsedSet
 from tdalib.datasets.download import download
 from tdalib.datasets.fingerprints import compare, fingerprint
 from tdalib.datasets.nhanes import xport
 from tdalib.datasets.nhanes.extract import write_extract
 from tdalib.datasets.routes import Route, follow
 from tdalib.datasets.sources import Part, Source
-from tdalib.datasets.used import SETS, UsedSet
 from tdalib.datasets.wesad.questionnaire import OFFSETS_S, read_questionnaire
 
 PEOPLE = {"a.txt": b"1\n2\n3\n", "b.txt": b"4\n5\n"}

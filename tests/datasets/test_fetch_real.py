@@ -7,7 +7,7 @@ import pytest
 from official_server import publish
 
 from tdalib.datasets import SOURCES, data_difference, fetch_missing, is_committed_data
-from tdalib.datasets.used import SETS
+from tdalib.datasets.by_notebook import SETS
 
 
 @pytest.fixture

@@ -5,9 +5,9 @@ import pytest
 from scipy import stats
 
 from tdalib import InputError
+from tdalib.claims.published_p_values import recompute_p_values
 from tdalib.datasets.published import published
 from tdalib.evaluation import pairs
-from tdalib.evaluation.published_p_values import recompute_p_values
 
 X = np.random.default_rng(0).normal(size=40)
 D = np.abs(X[:, None] - X)

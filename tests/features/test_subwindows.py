@@ -124,7 +124,7 @@ def test_bad_input(x, options, message):
 
 def test_the_start_method_of_multiprocessing_is_left_open():
     code = (
-        "import multiprocessing; from tdalib.topology.jit import on_every_core; on_every_core(print, 0); "
+        "import multiprocessing; from tdalib._jit import on_every_core; on_every_core(print, 0); "
         "multiprocessing.set_start_method('spawn'); on_every_core(print, 0); "
         "print(multiprocessing.get_start_method(allow_none=True))"
     )

@@ -9,7 +9,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from tdalib.evaluation.claims import COLUMNS
+from tdalib.claims.verdicts import COLUMNS
 from tdalib.runner.cli import main
 
 

@@ -6,7 +6,7 @@ import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
-from tdalib.evaluation.committed import HEADLINES, claims_in
+from tdalib.claims.committed import HEADLINES, claims_in
 from tdalib.paths import NOTEBOOKS
 from tdalib.runner import notebooks
 from tdalib.runner._main_path import main_path

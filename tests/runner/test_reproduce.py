@@ -9,11 +9,12 @@ import numpy as np
 import pytest
 from official_server import zip_bytes
 
-from tdalib.datasets import sources, used
+from tdalib.claims.agreement import compare_claims
+from tdalib.claims.verdicts import MEDIA_TYPE
+from tdalib.datasets import by_notebook as used
+from tdalib.datasets import sources
 from tdalib.datasets.fingerprints import fingerprint
 from tdalib.datasets.routes import Route
-from tdalib.evaluation.agreement import compare_claims
-from tdalib.evaluation.claims import MEDIA_TYPE
 from tdalib.runner.cli import main
 
 READS = "from pathlib import Path\nassert full\ncount = int(Path(data_dir, 'toy', 'a.txt').read_text())"

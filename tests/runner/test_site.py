@@ -7,7 +7,7 @@ from urllib.parse import unquote
 import nbformat
 from nbformat import v4
 
-from tdalib.evaluation.claims import MEDIA_TYPE, Claims
+from tdalib.claims.verdicts import MEDIA_TYPE, Claims
 from tdalib.paths import NOTEBOOKS
 from tdalib.runner.site import write_published_site, write_site
 

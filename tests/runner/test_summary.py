@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from tdalib.evaluation.committed import committed_claims
+from tdalib.claims.committed import committed_claims
 from tdalib.runner.execution import Job, Outcome
 from tdalib.runner.summary import summary
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tdalib.topology.edges import sorted_edges
+from tdalib.topology._kernels.edges import sorted_edges
 
 LENGTHS = {
     "spread": lambda rng, shape: rng.random(shape),

@@ -10,8 +10,8 @@ from scipy.sparse import csr_matrix
 from scipy.spatial.distance import pdist, squareform
 
 from tdalib import rips
+from tdalib._compiler_notice import FLAG_VARIABLE, NOTICE
 from tdalib.topology import _ripser
-from tdalib.topology._compiler_notice import FLAG_VARIABLE, NOTICE
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -34,7 +34,7 @@ def test_ripser_stands_in_with_the_same_arrays(monkeypatch, seed):
 def test_a_first_small_rips_compiles_nothing_and_a_long_wait_is_told_once(tmp_path, in_a_run):
     script = """
 import numpy, os, pathlib, tdalib
-from tdalib.topology import _compiler_notice
+from tdalib import _compiler_notice
 _compiler_notice._SILENT_S = 0
 assert len(tdalib.rips(numpy.random.default_rng(0).normal(size=(100, 3)))[0]) == 100
 assert not list(pathlib.Path(os.environ["NUMBA_CACHE_DIR"]).rglob("*.nbi"))

@@ -10,10 +10,11 @@ from concurrent.futures import CancelledError, wait
 import numpy as np
 import pytest
 
+from tdalib import _jit as jit
 from tdalib import landmarks, rips
 from tdalib.evaluation.trees import grow_forest
 from tdalib.features.subwindow_images import shape_diagrams
-from tdalib.topology import distances, jit, segments
+from tdalib.topology import distances, segments
 
 RNG = np.random.default_rng(0)
 A, B = (np.c_[np.zeros(500), RNG.random(500)] for _ in range(2))

@@ -4,9 +4,10 @@ from ripser import ripser
 from scipy.spatial.distance import pdist, squareform
 
 from tdalib import InputError, delay_embedding, rips
-from tdalib.topology import _bars, edge_batches, link_sweep
-from tdalib.topology.delay_distances import delay_distances
-from tdalib.topology.sweep import flag_bars
+from tdalib.topology._kernels import bars as _bars
+from tdalib.topology._kernels import edge_batches, link_sweep
+from tdalib.topology._kernels.delay_distances import delay_distances
+from tdalib.topology._kernels.sweep import flag_bars
 
 
 def ordered(diagram):

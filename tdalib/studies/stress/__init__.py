@@ -13,6 +13,7 @@ if TYPE_CHECKING:
         to_first_minutes,
         to_whole_recording,
     )
+    from tdalib.studies.stress.comparison_sentences import auc_table, auc_text, clearly_ahead, standing
     from tdalib.studies.stress.extra_features import BLOCKS, feature_blocks
     from tdalib.studies.stress.model import StressModel
     from tdalib.studies.stress.predictions import HeldOut
@@ -41,6 +42,5 @@ if TYPE_CHECKING:
         select,
         window_table,
     )
-    from tdalib.studies.stress.wording import auc_table, auc_text, clearly_ahead, standing
 else:
     __getattr__, __dir__, __all__ = lazy_exports(__name__)

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from tdalib._jit import kernel
 from tdalib.errors import InputError, _explained, one_of
-from tdalib.topology.jit import kernel
 
 WHOLE = ("z-score", "ranks")
 FIRST_MINUTES = ("difference", "relative change")

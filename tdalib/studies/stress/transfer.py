@@ -10,12 +10,12 @@ import pandas as pd
 from numpy.typing import NDArray
 from threadpoolctl import threadpool_limits
 
+from tdalib._jit import on_every_core
 from tdalib.errors import InputError, _explained, require_finite
 from tdalib.evaluation._shortcuts import forest_votes, prepared
 from tdalib.evaluation.auc import auc
 from tdalib.evaluation.classifiers import classifier
 from tdalib.evaluation.folds import _leaving_out, thinned
-from tdalib.topology.jit import on_every_core
 
 Floats = NDArray[np.float64]
 

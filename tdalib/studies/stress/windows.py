@@ -11,11 +11,11 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
+from tdalib._jit import on_every_core
 from tdalib.errors import InputError, _explained, _present, one_of, positive
 from tdalib.features.plain import plain_features
 from tdalib.features.subwindows import Subwindows, describe_subwindows, feature_names
 from tdalib.signals.recording import Segment
-from tdalib.topology.jit import on_every_core
 
 Described = list[dict[str, Subwindows]]
 

@@ -16,10 +16,10 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from scipy import fft
 
+from tdalib._jit import on_every_core
 from tdalib.errors import LARGEST_VALUE, InputError, as_series, positive, whole
 from tdalib.signals import whitening
 from tdalib.signals.whitening import FRAME, HOP, RATE, Spectra
-from tdalib.topology.jit import on_every_core
 from tdalib.topology.window_loops import MAX_POINTS, longest_loops
 
 Floats = NDArray[np.float64]

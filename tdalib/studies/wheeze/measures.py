@@ -13,9 +13,9 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from scipy import fft, ndimage
 
+from tdalib._jit import on_every_core
 from tdalib.signals.whitening import FRAME, FREQUENCIES, Spectra, in_band
 from tdalib.studies.wheeze.frames import FRAME_COLUMNS, RECIPE, Block, DetectorSettings, Framing, loop_lifetimes
-from tdalib.topology.jit import on_every_core
 
 Floats = NDArray[np.float64]
 

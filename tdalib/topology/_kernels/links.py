@@ -7,9 +7,9 @@ So one apex from each connected piece of the link is enough, and nearly every li
 
 import numpy as np
 
-from tdalib.topology.blocks import WORDS, any_bit, block, put
-from tdalib.topology.graph import Bits, Ints, bit
-from tdalib.topology.jit import lowest_bit, step
+from tdalib._jit import lowest_bit, step
+from tdalib.topology._kernels.blocks import WORDS, any_bit, block, put
+from tdalib.topology._kernels.graph import Bits, Ints, bit
 
 _U = np.uint64
 _LINK, _REST = 0, 1  # the two scratch rows: the link, and the part of it that has not been reached

@@ -10,7 +10,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from tdalib.topology.jit import Stop, step, stopped
+from tdalib._jit import Stop, step, stopped
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]

@@ -4,7 +4,7 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from tdalib.evaluation.claims import MEDIA_TYPE
+from tdalib.claims.verdicts import MEDIA_TYPE
 from tdalib.paths import NOTEBOOKS
 
 HEADLINES = {

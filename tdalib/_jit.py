@@ -15,8 +15,8 @@ from numba.core.registry import CPUDispatcher
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
+from tdalib._compiler_notice import announce_long_waits
 from tdalib._source import source_digest
-from tdalib.topology._compiler_notice import announce_long_waits
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Stop = NDArray[np.int64]  # one number, which another thread sets to 1

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from tdalib.topology.jit import kernel, step
+from tdalib._jit import kernel, step
 
 Floats = NDArray[np.float64]
 

@@ -17,10 +17,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tdalib.topology.blocks import WORDS, any_bit, block
-from tdalib.topology.edges import Edges, ends, sorted_edges
-from tdalib.topology.graph import Bits, Ints, bit, connect, root, share_neighbour
-from tdalib.topology.jit import kernel, lowest_bit, step
+from tdalib._jit import kernel, lowest_bit, step
+from tdalib.topology._kernels.blocks import WORDS, any_bit, block
+from tdalib.topology._kernels.edges import Edges, ends, sorted_edges
+from tdalib.topology._kernels.graph import Bits, Ints, bit, connect, root, share_neighbour
 
 Floats = NDArray[np.float64]
 _U = np.uint64

@@ -9,7 +9,7 @@ Two passes over the leading bits leave nearly every edge in its place, and an in
 import numpy as np
 from numpy.typing import NDArray
 
-from tdalib.topology.jit import kernel, lowest_bit, step
+from tdalib._jit import kernel, lowest_bit, step
 
 Edges = NDArray[np.uint64]
 _U = np.uint64  # unsigned indices spare Numba its test for negative ones

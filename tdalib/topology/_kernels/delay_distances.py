@@ -8,7 +8,7 @@ are running sums. Nothing is ever subtracted, so a large artefact cannot drown t
 import numpy as np
 from numpy.typing import NDArray
 
-from tdalib.topology.jit import kernel, step
+from tdalib._jit import kernel, step
 
 Floats = NDArray[np.float64]
 

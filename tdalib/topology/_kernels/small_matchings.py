@@ -13,8 +13,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from tdalib._jit import kernel, lowest_bit, step
 from tdalib.topology.diagram_set import DiagramSet
-from tdalib.topology.jit import kernel, lowest_bit, step
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]

@@ -9,11 +9,11 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from tdalib.topology.edge_batches import _edge_batches, _lengths
-from tdalib.topology.edges import Edges
-from tdalib.topology.jit import _leave_if_stopped
-from tdalib.topology.link_sweep import _pair_edges
-from tdalib.topology.sweep import SWEEP_POINTS, flag_bars
+from tdalib._jit import _leave_if_stopped
+from tdalib.topology._kernels.edge_batches import _edge_batches, _lengths
+from tdalib.topology._kernels.edges import Edges
+from tdalib.topology._kernels.link_sweep import _pair_edges
+from tdalib.topology._kernels.sweep import SWEEP_POINTS, flag_bars
 
 Floats = NDArray[np.float64]
 

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from tdalib.topology.blocks import WORDS, any_bit, block
-from tdalib.topology.jit import lowest_bit, step
+from tdalib._jit import lowest_bit, step
+from tdalib.topology._kernels.blocks import WORDS, any_bit, block
 
 Bits = NDArray[np.uint64]
 Ints = NDArray[np.int64]

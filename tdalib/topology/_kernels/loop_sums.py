@@ -17,7 +17,7 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from tdalib.topology.jit import _kernel_in_place, step
+from tdalib._jit import _kernel_in_place, step
 
 Terms = NDArray[np.int32]
 signed = cast(Callable[[Any], int], np.int64)  # one type for every term, so that each step is compiled once

@@ -14,12 +14,12 @@ import heapq
 import numpy as np
 from numpy.typing import NDArray
 
-from tdalib.topology.edge_batches import _edge_batches
-from tdalib.topology.edges import Edges, ends
-from tdalib.topology.graph import Bits, Ints
-from tdalib.topology.jit import kernel, lowest_bit, step
-from tdalib.topology.link_sweep import _LinkSweep
-from tdalib.topology.loop_sums import _Sums, edge_term, resolve, signed, span
+from tdalib._jit import kernel, lowest_bit, step
+from tdalib.topology._kernels.edge_batches import _edge_batches
+from tdalib.topology._kernels.edges import Edges, ends
+from tdalib.topology._kernels.graph import Bits, Ints
+from tdalib.topology._kernels.link_sweep import _LinkSweep
+from tdalib.topology._kernels.loop_sums import _Sums, edge_term, resolve, signed, span
 
 Singles = NDArray[np.float32]
 _U = np.uint64

@@ -10,9 +10,9 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from tdalib.topology.edges import Edges, enclosing_radius
-from tdalib.topology.jit import kernel
-from tdalib.topology.loop_sums import signed
+from tdalib._jit import kernel
+from tdalib.topology._kernels.edges import Edges, enclosing_radius
+from tdalib.topology._kernels.loop_sums import signed
 
 Lengths = NDArray[np.uint32]  # the bits of float32 lengths, which order as the lengths do
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from tdalib.evaluation.claims import VERDICTS
-from tdalib.evaluation.committed import committed_claims
+from tdalib.claims.committed import committed_claims
+from tdalib.claims.verdicts import VERDICTS
 
 # [id] is our result and [published id] the paper's, as a whole percentage. "share" makes a share of 1 a percentage,
 # and "auc" keeps it as it is.

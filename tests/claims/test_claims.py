@@ -1,7 +1,7 @@
 import pytest
 
 from tdalib import InputError
-from tdalib.evaluation.claims import Claims
+from tdalib.claims.verdicts import Claims
 
 
 @pytest.mark.parametrize(

@@ -18,13 +18,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from tdalib._jit import _kernel_in_place, _leave_if_stopped, step
 from tdalib.errors import InputError
-from tdalib.topology.blocks import WORDS
-from tdalib.topology.edges import Edges, ends
-from tdalib.topology.graph import Bits, Ints, connect, first_unsettled, root, share_neighbour
-from tdalib.topology.jit import _kernel_in_place, _leave_if_stopped, step
-from tdalib.topology.links import link_pieces
-from tdalib.topology.loop_sums import (
+from tdalib.topology._kernels.blocks import WORDS
+from tdalib.topology._kernels.edges import Edges, ends
+from tdalib.topology._kernels.graph import Bits, Ints, connect, first_unsettled, root, share_neighbour
+from tdalib.topology._kernels.links import link_pieces
+from tdalib.topology._kernels.loop_sums import (
     ALIVE,
     LIVE,
     SCRATCH,
