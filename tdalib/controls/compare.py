@@ -134,7 +134,9 @@ def _spread(by_person: Floats, folds: int, within: tuple[float, float]) -> tuple
     is too narrow. Nadeau and Bengio's (2003) correction widens it.
     """
     mean = float(np.clip(by_person.mean(), *within))
-    return mean, *interval(mean + (by_person - mean) * np.sqrt(1 + folds / (folds - 1)), within=within)
+    widened = mean + (by_person - mean) * np.sqrt(1 + folds / (folds - 1))
+    low, high = np.clip(interval(widened, within=(-np.inf, np.inf)), *within).tolist()
+    return mean, low, high
 
 
 def _by_person(study: Study, found: Floats) -> Floats:
