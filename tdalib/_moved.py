@@ -79,6 +79,8 @@ _MOVED = {
     "page": "notebook.page",
     "parameters": "notebook.parameters",
     "players": "notebook.players",
+    "plots.walks": "plots.gait",
+    "studies.gait_tables": "studies.gait",
     "studies.stress.wording": "studies.stress.comparison_sentences",
     "topology.blocks": "topology._kernels.blocks",
     "topology.cloud_distances": "topology._kernels.cloud_distances",

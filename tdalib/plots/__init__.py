@@ -34,10 +34,17 @@ if TYPE_CHECKING:
     from tdalib.plots.gait import (
         plot_auc_curve,
         plot_cells,
+        plot_cleaning,
+        plot_group_clouds,
+        plot_holes,
+        plot_landmarks,
         plot_mean_aucs,
+        plot_people,
         plot_roc,
         plot_settings,
         plot_shuffles,
+        plot_steps,
+        plot_strides,
         use_log_scale,
     )
     from tdalib.plots.landscapes import plot_layers, plot_mean_band, plot_tents
@@ -68,13 +75,5 @@ if TYPE_CHECKING:
     from tdalib.plots.sounds import kind_colour, plot_detections, plot_rocs, plot_spectrogram, plot_square
     from tdalib.plots.style import use_style
     from tdalib.plots.topology import plot_barcode, plot_cloud, plot_diagram, plot_summary_curves
-    from tdalib.plots.walks import (
-        plot_cleaning,
-        plot_group_clouds,
-        plot_holes,
-        plot_landmarks,
-        plot_people,
-        plot_strides,
-    )
 else:
     __getattr__, __dir__, __all__ = lazy_exports(__name__)

@@ -15,7 +15,7 @@ from tdalib.signals.outliers import replace_outliers
 from tdalib.signals.recording import Segment, Signal
 from tdalib.signals.resampling import resample
 from tdalib.signals.windows import samples
-from tdalib.studies import gait, gait_tables, obesity_tables
+from tdalib.studies import gait, obesity_tables
 
 Floats = NDArray[np.float64]
 Folder = str | Path | None
@@ -67,8 +67,8 @@ def _wheeze(data_dir: Folder, full: bool, seed: int) -> _Task:
 
 
 def _gait(data_dir: Folder, seed: int) -> _Task:
-    cohort, origin = gait_tables.choose_cohort(data_dir, seed=seed)
-    people, walks = gait_tables.walkers(cohort, ["ALS", "HD", "PD"])
+    cohort, origin = gait.choose_cohort(data_dir, seed=seed)
+    people, walks = gait.walkers(cohort, ["ALS", "HD", "PD"])
     series = [np.column_stack([replace_outliers(walk[name].to_numpy()) for name in walk]) for walk in walks.values()]
     labels = ["control" if group == gait.CONTROL else "patient" for group in people["group"]]
     given = {"series": series, "labels": labels, "people": list(people.index), "fs": 1}

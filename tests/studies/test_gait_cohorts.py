@@ -8,7 +8,7 @@ from sklearn.ensemble import RandomForestClassifier
 from tdalib import InputError
 from tdalib.datasets import simulate_gaitndd
 from tdalib.evaluation.forest import Forest
-from tdalib.studies import gait, gait_tables
+from tdalib.studies import gait
 
 
 def foot(first_s, stride_s, stance_s):
@@ -47,7 +47,7 @@ def test_a_transferred_vote_owes_nothing_to_the_new_cohorts_labels_or_other_peop
 
 
 def test_without_data_the_second_cohort_is_labelled_as_simulated(tmp_path):
-    records, origin = gait_tables.choose_second_cohort(tmp_path)
+    records, origin = gait.choose_second_cohort(tmp_path)
     assert origin.startswith("simulated") and len(records.people) == 105
 
 
@@ -64,7 +64,7 @@ def with_first(series, value):
 def test_mean_scores_follow_the_order_of_the_labels():
     labels = {"PD": PATIENT, "HD": ~PATIENT}
     votes = gait.as_votes(pd.DataFrame({("left stride", 4): PATIENT * 1.0}), labels)
-    summary = gait_tables.mean_scores({"ours": votes}, dict(reversed(labels.items())))
+    summary = gait.mean_scores({"ours": votes}, dict(reversed(labels.items())))
     assert summary.loc[("PD", "ours"), "AUC"].startswith("1.000")
 
 
@@ -97,14 +97,14 @@ BAD_CALLS = [
     lambda: gait.votes_on_learned_grids({("a", 4): {"p0": np.zeros((0, 2))}}, LABELS, FOREST),
     lambda: transfer(({"x": TABLE[[3, 2, 1, 0]]}, LABELS), KNOWN),
     lambda: transfer((TABLES, {"HD": PATIENT}), KNOWN),
-    lambda: gait_tables.choose_cohort(None, seed=-1),
-    lambda: gait_tables.choose_second_cohort(None, seed=-1),
-    lambda: gait_tables.walkers(simulate_gaitndd(), ["pd"]),
-    lambda: gait_tables.who_walked(pd.DataFrame({"group": GROUPS, "age": 50}), {"p0": WALK}),
-    lambda: gait_tables.median_people(TABLE[0].mask(PATIENT), GROUPS),
-    lambda: gait_tables.median_people(TABLE[0], with_first(GROUPS, None)),
-    lambda: gait_tables.beside_table_2(TABLES),
-    lambda: gait_tables.mean_scores({"ours": gait.as_votes(TABLE, LABELS)}, {"HD": PATIENT}),
+    lambda: gait.choose_cohort(None, seed=-1),
+    lambda: gait.choose_second_cohort(None, seed=-1),
+    lambda: gait.walkers(simulate_gaitndd(), ["pd"]),
+    lambda: gait.who_walked(pd.DataFrame({"group": GROUPS, "age": 50}), {"p0": WALK}),
+    lambda: gait.median_people(TABLE[0].mask(PATIENT), GROUPS),
+    lambda: gait.median_people(TABLE[0], with_first(GROUPS, None)),
+    lambda: gait.beside_table_2(TABLES),
+    lambda: gait.mean_scores({"ours": gait.as_votes(TABLE, LABELS)}, {"HD": PATIENT}),
 ]
 
 

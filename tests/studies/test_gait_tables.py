@@ -3,12 +3,12 @@ import pandas as pd
 import pytest
 from sklearn.metrics import roc_auc_score
 
-from tdalib.studies import gait, gait_tables
+from tdalib.studies import gait
 
 
 def test_without_data_the_walkers_are_a_labelled_stand_in_with_controls_first(tmp_path):
-    cohort, origin = gait_tables.choose_cohort(tmp_path)
-    table = gait_tables.who_walked(*gait_tables.walkers(cohort, ["PD", "ALS"]))
+    cohort, origin = gait.choose_cohort(tmp_path)
+    table = gait.who_walked(*gait.walkers(cohort, ["PD", "ALS"]))
     assert origin.startswith("simulated")
     assert list(table["people"].items()) == [("control", 16), ("ALS", 13), ("PD", 15)]
 
@@ -18,7 +18,7 @@ def test_mean_scores_stand_beside_the_published_ones():
     labels = gait.tasks(groups, ["HD"])
     columns = pd.MultiIndex.from_product([["left stride"], [4, 5]], names=["series", "delay"])
     cast = pd.DataFrame(np.random.default_rng(0).random((10, 2)), groups.index, columns)
-    summary = gait_tables.mean_scores({"ours": gait.as_votes(cast, labels)}, labels).loc["HD"]
+    summary = gait.mean_scores({"ours": gait.as_votes(cast, labels)}, labels).loc["HD"]
     expected = np.mean([roc_auc_score(groups == "HD", cast[column]) for column in columns])
     assert summary.loc["published", "AUC"] == "0.908"
     assert summary.loc["ours", "AUC"].startswith(f"{expected:.3f} (")
