@@ -12,6 +12,7 @@ from typing import Any
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from IPython import get_ipython
 from IPython.display import display
 from matplotlib import font_manager
 from matplotlib.figure import Figure
@@ -20,10 +21,16 @@ from PIL import Image, ImageDraw, ImageFont, ImageOps
 from tdalib import __version__
 from tdalib.claims.verdicts import _FIRST_COLUMNS, MEDIA_TYPE, Claims
 from tdalib.errors import InputError, positive
+from tdalib.notebook.parameters import _changed
 
 _DPI = 110
 _ANIMATION_DPI, _ANIMATION_COLOURS = 90, 64  # a notebook holds every frame
 _LIBRARIES = ("numpy", "scipy", "pandas", "numba", "scikit-learn", "ripser", "persim", "neurokit2")
+_PLAIN = "tex2jax_ignore mathjax_ignore"  # keeps JupyterLab from reading dollar signs as mathematics
+_BADGE = (
+    '<span class="simulated-mark" style="border: 1px solid #D55E00; border-radius: 3px; padding: 0 .35em; '
+    'margin-right: .5em; font-size: .75em; font-weight: bold">SIMULATED</span>'
+)
 
 
 def _show(markup: str, text: str, more: dict[str, object] | None = None) -> None:
@@ -73,7 +80,7 @@ def _in_one_palette(pictures: list[Image.Image]) -> list[Image.Image]:
 
 @dataclass(frozen=True)
 class Page:
-    """A notebook's output. `data` describes what it runs on; if that is simulated, every figure says so.
+    """A notebook's output. `data` describes what it runs on; if that is simulated, each result says so.
 
     All text is escaped, so a user's file names and labels stay text.
     """
@@ -83,14 +90,22 @@ class Page:
     full: bool
 
     def banner(self, advice: str = "") -> None:
-        """Say which size and data this run shows. `advice` is added for simulated data."""
+        """Say which size, data and changed parameters this run shows. `advice` is added for simulated data."""
         size = "Full size" if self.full else "Classroom size"
         text = f"{size}. Data: {self.data}."
         if self.simulated:
             text = f"SIMULATED DATA. {text} {advice}".strip()
+        note = ""
+        if _changed:
+            text += f" Changed: {', '.join(f'{name} = {value!r}' for name, value in _changed.items())}."
+        if _changed or not self.full or self.simulated:
+            note = " Text about “the committed run” describes the saved one, at full size with default parameters."
         colour = "#D55E00" if self.simulated else "#0072B2"
         style = f"border-left: 6px solid {colour}; background: {colour}1a; padding: .6em 1em"
-        _show(f'<div style="{style}"><strong>{html.escape(text)}</strong></div>', text)
+        _show(f'<div class="{_PLAIN}" style="{style}"><strong>{html.escape(text)}</strong>{note}</div>', text)
+
+    def _badge(self, simulated: bool | None) -> str:
+        return _BADGE if (self.simulated if simulated is None else simulated) else ""
 
     def figure(self, figure: Figure, alt: str, *, simulated: bool | None = None) -> None:
         """Show a figure and close it. `simulated` overrides the page's, for a made-up example among real data."""
@@ -138,26 +153,35 @@ class Page:
         kinds = {"image/gif": base64.b64encode(gif.getvalue()).decode(), "image/png": png.getvalue()}
         display({**kinds, "text/plain": alt}, metadata={kind: {"alt": alt} for kind in kinds}, raw=True)
 
-    def table(self, table: pd.DataFrame, caption: str = "", *, digits: int = 1, index: bool = True) -> None:
+    def table(
+        self,
+        table: pd.DataFrame,
+        caption: str = "",
+        *,
+        digits: int = 1,
+        index: bool = True,
+        simulated: bool | None = None,
+    ) -> None:
         """Show a whole table, with floats to `digits` places and missing cells blank."""
-        _show(*self._render(table, caption, digits, index))
+        _show(*self._render(table, caption, digits, index, self._badge(simulated)))
 
     @staticmethod
-    def _render(table: pd.DataFrame, caption: str, digits: int, index: bool) -> tuple[str, str]:
+    def _render(table: pd.DataFrame, caption: str, digits: int, index: bool, badge: str = "") -> tuple[str, str]:
         cells = table.astype(object).map(_cell, digits=digits)
         with pd.option_context("display.max_colwidth", None):
             markup, text = cells.to_html(index=index, border=0), cells.to_string(index=index)
-        title = f"<p><strong>{html.escape(caption)}</strong></p>" if caption else ""
-        # The classes keep JupyterLab from reading dollar signs in a cell as mathematics.
-        return f'<div class="tex2jax_ignore mathjax_ignore">{title}{markup}</div>', f"{caption}\n{text}".strip("\n")
+        title = f"<p>{badge}<strong>{html.escape(caption)}</strong></p>" if caption or badge else ""
+        return f'<div class="{_PLAIN}">{title}{markup}</div>', f"{caption}\n{text}".strip("\n")
 
-    def say(self, text: str) -> None:
-        """Show a sentence whose numbers come from this run."""
-        _show(f'<p class="tex2jax_ignore mathjax_ignore">{html.escape(text)}</p>', text)
+    def say(self, text: str, *, simulated: bool | None = None) -> None:
+        """Show a sentence whose numbers come from this run. `simulated` overrides the page's."""
+        _show(f'<p class="{_PLAIN}">{self._badge(simulated)}{html.escape(text)}</p>', text)
 
     def widget(self, widget: Any, instead: str) -> None:
-        """Show a widget where one can run, and the sentence `instead` in a saved notebook or on the site."""
-        bundle = widget._repr_mimebundle_() or {}
+        """Show a widget to someone who can use it, and the sentence `instead` when papermill runs the notebook."""
+        request = getattr(getattr(get_ipython(), "kernel", None), "get_parent", dict)()
+        unattended = request.get("content", {}).get("allow_stdin") is False
+        bundle = {} if unattended else widget._repr_mimebundle_() or {}
         display({**bundle, "text/plain": instead}, raw=True)
 
     def claims(self, claims: Claims, *, latest: bool = False) -> None:
@@ -180,4 +204,5 @@ class Page:
     def versions(self, *more: str, seed: int) -> None:
         """Show the seed, and the versions of the usual libraries and of `more`."""
         libraries = ", ".join(f"{name} {importlib.metadata.version(name)}" for name in (*_LIBRARIES, *more))
-        self.say(f"Seed {seed}. tdalib {__version__} on Python {platform.python_version()}, with {libraries}.")
+        versions = f"tdalib {__version__} on Python {platform.python_version()}, with {libraries}"
+        self.say(f"Seed {seed}. {versions}.", simulated=False)

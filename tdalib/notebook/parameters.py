@@ -2,27 +2,38 @@
 
 Each parameter is annotated as bool, int, float, str or a list of one of these, optionally inside `Optional[...]`.
 The spelling `| None` works here too, but papermill cannot read it and calls such a parameter unknown.
+
+A bracket at the end of a parameter's comment declares its allowed values, for the runner and the notebook alike:
+[at least 4], [above 0], [0 to 1], or a choice such as [SVC, LDA]. In a list they apply to each item.
 """
 
 import ast
 import contextlib
 import csv
 import difflib
+import functools
 import itertools
+import json
 import math
 import numbers
 import re
 from collections.abc import Collection, MutableMapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from tdalib.errors import InputError
 
 _TYPE = re.compile(r"(?:list\[(?P<item>\w+)\]|(?P<plain>bool|int|float|str))(?P<optional> \| None)?")
 _WORDS = {"bool": "true or false", "int": "a whole number", "float": "a number", "str": "text"}
-_COUNTS = "delay delays dim draws lengths people permutations points repeats shuffles sizes trials windows"
-_RANGES = {"seed": (0, 2**32 - 1), **dict.fromkeys(_COUNTS.split(), (1, 10**6))}  # cells hand these straight to NumPy
+_BRACKET = re.compile(r"#.*\[([\w ,.-]+)\]\s*$")  # without quotes, so that an example of a list is not taken for one
+_NUMBER = r"(-?\d[\d,]*(?:\.\d+)?)"
+_RANGE = re.compile(rf"(?:at least {_NUMBER}|above {_NUMBER}|{_NUMBER} to {_NUMBER})")
+_SEEDS = f"0 to {2**32 - 1:,}"  # what NumPy and scikit-learn both take
 _TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+# A reader changes a parameter by editing its cell, so the committed values are kept outside the notebooks as well.
+_COMMITTED = Path(__file__).with_name("committed_parameters.json")
+_changed: dict[str, Any] = {}  # in this kernel, for the banner
 
 
 def _one_spelling(annotation: str) -> str:
@@ -49,11 +60,24 @@ def _scalar(kind: str, value: Any) -> Any:
     raise ValueError
 
 
+def _fault(value: Any, allowed: str) -> str:
+    """Say what a value has to be, if it is not among the allowed ones."""
+    if isinstance(value, str):
+        return "" if "," not in allowed or value in allowed.split(", ") else f"one of {allowed}"
+    if not (match := _RANGE.fullmatch(allowed)):
+        return ""
+    least, above, low, high = (float(text.replace(",", "")) if text else None for text in match.groups())
+    if low is not None and high is not None:
+        return "" if low <= value <= high else f"from {allowed}"
+    return "" if (value > above if least is None else value >= least) else allowed
+
+
 @dataclass(frozen=True)
 class Parameter:
     name: str
     annotation: str
     default: Any = None
+    allowed: str = ""
 
     def convert(self, value: Any) -> Any:
         """Return the value in this parameter's type. Text is parsed, and a list may be written a,b,c or [a, b, c].
@@ -61,6 +85,14 @@ class Parameter:
         >>> Parameter("windows", "list[float] | None").convert("10, 1e-3")
         [10, 0.001]
         """
+        value = self._typed(value)
+        for item in value if isinstance(value, list) else [value]:
+            if item is not None and (wanted := _fault(item, self.allowed or (_SEEDS if self.name == "seed" else ""))):
+                subject = f"Each of {self.name}" if isinstance(value, list) else self.name
+                raise InputError(f"{subject} must be {wanted}, not {item!r}.")
+        return value
+
+    def _typed(self, value: Any) -> Any:
         match = _TYPE.fullmatch(_one_spelling(self.annotation))
         if not match or (kind := match["item"] or match["plain"]) not in _WORDS:
             raise InputError(f"The parameter {self.name} has the type {self.annotation}, which cannot be set.")
@@ -87,7 +119,9 @@ def read_parameters(source: str) -> dict[str, Parameter]:
     for line in ast.parse(source).body:
         match line:
             case ast.AnnAssign(target=ast.Name(id=name), annotation=annotation, value=ast.expr() as value):
-                found[name] = Parameter(name, _one_spelling(ast.unparse(annotation)), ast.literal_eval(value))
+                after = source.split("\n")[(line.end_lineno or 1) - 1].encode()[line.end_col_offset :].decode()
+                allowed = bracket[1] if (bracket := _BRACKET.search(after)) else ""
+                found[name] = Parameter(name, _one_spelling(ast.unparse(annotation)), ast.literal_eval(value), allowed)
             case ast.Assign(targets=[ast.Name(id=name)], value=ast.Constant(value=default)):
                 found[name] = Parameter(name, type(default).__name__, default)
     return found
@@ -111,18 +145,37 @@ def _refuse_undeclared(history: list[str], annotated: Collection[str]) -> None:
                     raise InputError(f'No parameter "{name}".{near} The parameters are: {", ".join(declared)}.')
 
 
+def _declared(history: list[str]) -> dict[str, Parameter]:
+    """Return what the parameters cell declared when it last ran. It is the cell that declares the most."""
+    cells = []
+    for cell in history:
+        with contextlib.suppress(SyntaxError, ValueError):
+            if re.search(r"(?m)^\w+ *:.*=", cell):
+                cells.append(read_parameters(cell))
+    return max(reversed(cells), key=len, default={})
+
+
 def check_parameters(namespace: MutableMapping[str, Any]) -> None:
-    """In a notebook, given globals(): hold each parameter to its annotation, and refuse a misspelt one.
+    """In a notebook, given globals(): hold each parameter to its type and allowed values, and refuse a misspelt one.
 
     Plain `papermill -p` passes lists and "false" as text, which is converted here, and anything else is refused.
     """
-    annotations = namespace.get("__annotations__", {})
-    _refuse_undeclared(namespace.get("_ih", []), annotations)  # IPython's list of the cells run so far
-    for name, kind in annotations.items():
-        annotation = _one_spelling(kind.__name__ if kind in (bool, int, float, str) else str(kind))
-        if name in namespace and _TYPE.fullmatch(annotation):
-            namespace[name] = value = Parameter(name, annotation).convert(namespace[name])
-            least, most = _RANGES.get(name, (-math.inf, math.inf))
-            for item in value if isinstance(value, list) else [value]:
-                if "int" in annotation and item is not None and not least <= item <= most:
-                    raise InputError(f"{name} must be from {least:,} to {most:,}, not {item}.")
+    annotations, history = namespace.get("__annotations__", {}), namespace.get("_ih", [])  # IPython's cells so far
+    declared = _declared(history)
+    try:
+        _refuse_undeclared(history, annotations)
+        for name, kind in annotations.items():
+            annotation = _one_spelling(kind.__name__ if kind in (bool, int, float, str) else str(kind))
+            if name in namespace and _TYPE.fullmatch(annotation):
+                allowed = declared[name].allowed if name in declared else ""
+                namespace[name] = Parameter(name, annotation, allowed=allowed).convert(namespace[name])
+    except InputError as error:
+        # IPython shows these lines in place of a traceback.
+        lines = [f"{error} Change it in the parameters cell, and run from there."]
+        vars(error)["_render_traceback_"] = functools.partial(list, lines)
+        raise
+    _changed.clear()
+    for committed in json.loads(_COMMITTED.read_bytes()).values():
+        if set(committed) == set(declared):
+            free = ("full", "data_dir", "out_dir")  # the banner tells the size and the data anyway
+            _changed.update({k: namespace[k] for k, v in committed.items() if k not in free and namespace[k] != v})

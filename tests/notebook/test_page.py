@@ -1,11 +1,13 @@
 import base64
 import csv
 import io
+from types import SimpleNamespace
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
+from ipywidgets import IntSlider
 from PIL import Image, ImageSequence
 
 from tdalib.files import write_csv
@@ -46,6 +48,22 @@ def test_simulated_data_is_labelled_in_the_banner_and_the_figure(shown, simulate
     assert ["simulated" in output["text/plain"].lower() for output in shown] == [simulated] * 2
     is_blank = len(Image.open(io.BytesIO(shown[1]["image/png"])).getcolors()) == 1
     assert is_blank != simulated
+
+
+@pytest.mark.parametrize(("simulated", "override"), [(False, None), (True, None), (True, False), (False, True)])
+def test_sentences_and_tables_from_simulated_data_are_marked(shown, simulated, override):
+    page = module.Page("some data", simulated=simulated, full=True)
+    page.say("A result.", simulated=override)
+    page.table(pd.DataFrame({"a": [1]}), simulated=override)
+    assert ["SIMULATED" in output["text/html"] for output in shown] == [simulated if override is None else override] * 2
+
+
+@pytest.mark.parametrize("attended", [False, True])
+def test_a_widget_is_shown_only_to_someone_who_can_use_it(shown, monkeypatch, attended):
+    kernel = SimpleNamespace(get_parent=lambda: {"content": {"allow_stdin": attended}})
+    monkeypatch.setattr(module, "get_ipython", lambda: SimpleNamespace(kernel=kernel))
+    module.Page("", simulated=False, full=True).widget(IntSlider(), "Sliders go here.")
+    assert (shown == [{"text/plain": "Sliders go here."}]) != attended
 
 
 def test_an_animation_has_every_frame_in_both_formats_and_the_still_for_other_viewers(shown):

@@ -1,3 +1,4 @@
+import json
 from typing import Optional
 
 import papermill
@@ -5,6 +6,8 @@ import pytest
 from nbformat.v4 import new_code_cell, new_notebook
 
 from tdalib import InputError
+from tdalib.notebook import page
+from tdalib.notebook import parameters as module
 from tdalib.notebook.parameters import Parameter, check_parameters, read_parameters
 from tdalib.paths import NOTEBOOKS
 from tdalib.runner.notebooks import parameters
@@ -80,9 +83,65 @@ def test_plain_papermill_refuses_a_misspelt_parameter():
         run(windwo=25)
 
 
+CELL = """
+seed: int = 0
+noise: float = 0.1  # its size [at least 0]
+sd: float = 3  # τ, in deviations [above 0]
+delays: list[int] | None = None  # such as [4, 5], strides [1 to 1,000]
+model: str = "SVC"  # the classifier [SVC, LDA]
+drives: list[str] = []  # such as ["05", "06"]
+"""
+
+
+def in_a_kernel(cell, **values):
+    namespace = {"_ih": ["", cell, "later: int = len('not a literal')"]}
+    exec(cell, namespace)
+    namespace.update(values)
+    check_parameters(namespace)
+    return namespace
+
+
 @pytest.mark.parametrize(
-    ("name", "kind", "value"), [("seed", int, -1), ("delays", list[int], [4, 0]), ("permutations", int | None, 10**10)]
+    ("name", "good", "bad", "message"),
+    [
+        ("seed", 2**32 - 1, -1, "seed must be from 0 to 4,294,967,295, not -1"),
+        ("noise", 0, -0.1, "noise must be at least 0, not -0.1"),
+        ("sd", 1e-9, 0, "sd must be above 0, not 0"),
+        ("delays", [1, 1000], [4, 1001], "Each of delays must be from 1 to 1,000, not 1001"),
+        ("model", "LDA", "SVC, LDA", "model must be one of SVC, LDA, not 'SVC, LDA'"),
+        ("drives", ["09"], [None], "drives must be a list"),
+    ],
 )
-def test_a_seed_or_a_count_out_of_range_is_refused_by_name(name, kind, value):
-    with pytest.raises(InputError, match=f"{name} must be from"):
-        check_parameters({"__annotations__": {name: kind}, name: value})
+def test_the_runner_and_the_notebook_refuse_alike(name, good, bad, message):
+    assert read_parameters(CELL)[name].convert(good) == in_a_kernel(CELL, **{name: good})[name] == good
+    with pytest.raises(InputError, match=message):
+        read_parameters(CELL)[name].convert(bad)
+    with pytest.raises(InputError, match=message) as refusal:
+        in_a_kernel(CELL, **{name: bad})
+    assert len(refusal.value._render_traceback_()) == 1
+
+
+def test_every_bracket_in_the_notebooks_is_understood_and_allows_its_default():
+    for path in NOTEBOOKS.glob("*.ipynb"):
+        for one in parameters(path).values():
+            assert one.convert(one.default) == one.default
+            if one.allowed:
+                with pytest.raises(InputError, match=one.name):
+                    one.convert("no such choice" if "str" in one.annotation else -(10**9))
+
+
+def test_the_committed_parameters_are_the_notebooks():
+    declared = {path.stem: parameters(path) for path in sorted(NOTEBOOKS.glob("*.ipynb"))}
+    defaults = {stem: {name: one.default for name, one in its.items()} for stem, its in declared.items()}
+    advice = f"Replace {module._COMMITTED.name} with:\n{json.dumps(defaults, indent=1)}"
+    assert json.loads(module._COMMITTED.read_bytes()) == defaults, advice
+
+
+def test_the_banner_names_what_a_reader_changed_in_the_cell(monkeypatch):
+    shown = []
+    monkeypatch.setattr(page, "display", lambda bundle, **_: shown.append(bundle["text/plain"]))
+    cell = "full: bool = True\npoints: int = 40\nnoise: float = {}\nseed: int = 0"
+    for noise in (0.3, 0.18):
+        in_a_kernel(cell.format(noise))
+        page.Page("rings", simulated=False, full=True).banner()
+    assert shown == ["Full size. Data: rings. Changed: noise = 0.3.", "Full size. Data: rings."]
