@@ -11,6 +11,7 @@ from tdalib._lazy import listed_names
 from tdalib._moved import MOVED
 
 _ROOT = Path(__file__).parent.parent
+_SIGNPOSTS = ("tdalib._lazy", "tdalib._moved", "tdalib._source")  # they say where code is, and compute no result
 
 
 @functools.cache
@@ -66,7 +67,7 @@ def source_digest(module: str) -> str:
     waiting = [MOVED.get(module, module)]
     while waiting:
         name = waiting.pop()
-        if name not in sources:
+        if name not in sources and name not in _SIGNPOSTS:
             sources[name] = _read(name)
             waiting += _imports(name, sources[name])
     return hashlib.sha256(b"".join(sources[name] for name in sorted(sources))).hexdigest()[:12]

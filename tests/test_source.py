@@ -27,6 +27,10 @@ def test_it_follows_imports_and_nothing_else(follows):
     assert not follows("tdalib.datasets.wesad.loader", SWEEP)
 
 
+def test_moving_a_module_rebuilds_no_kernel(follows):
+    assert follows(SWEEP, "tdalib._jit") and not follows(SWEEP, "tdalib._moved")
+
+
 def test_an_old_path_has_the_digest_of_the_module_that_it_names(follows):
     assert follows("tdalib.methods.stress", SWEEP)
     assert _source.source_digest("tdalib.methods.stress") == _source.source_digest("tdalib.studies.stress.windows")
