@@ -11,7 +11,7 @@ from tdalib.errors import InputError, SignalWarning, _explained
 from tdalib.files import write_csv
 from tdalib.notebook.cache import cached
 from tdalib.notebook.page import Page
-from tdalib.plots.wristband import draw_stress
+from tdalib.plots.stress_wristband import draw_stress
 from tdalib.signals.recording import Segment
 from tdalib.studies.stress.recordings import Recordings
 from tdalib.studies.stress.training import fit_stress_model, labelled_sessions

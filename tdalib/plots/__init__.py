@@ -5,22 +5,8 @@ from typing import TYPE_CHECKING
 from tdalib._lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from tdalib.plots import lungs, simulation, speed, stress_method, stress_results, style
-    from tdalib.plots.activity import (
-        plot_actogram,
-        plot_blind_trials,
-        plot_distance_matrix,
-        plot_distance_over_time,
-        plot_flooding,
-        plot_null,
-        plot_pair_values,
-        plot_pairing,
-        plot_remoteness,
-        plot_shuffle_tests,
-        plot_two_diagrams,
-        plot_two_recordings,
-        plot_window,
-    )
+    from tdalib.plots import lungs, speed, stress_method, stress_results, style
+    from tdalib.plots import stress_simulated as simulation
     from tdalib.plots.complexes import (
         plot_complex,
         plot_embedding,
@@ -48,6 +34,21 @@ if TYPE_CHECKING:
         use_log_scale,
     )
     from tdalib.plots.landscapes import plot_layers, plot_mean_band, plot_tents
+    from tdalib.plots.obesity import (
+        plot_actogram,
+        plot_blind_trials,
+        plot_distance_matrix,
+        plot_distance_over_time,
+        plot_flooding,
+        plot_null,
+        plot_pair_values,
+        plot_pairing,
+        plot_remoteness,
+        plot_shuffle_tests,
+        plot_two_diagrams,
+        plot_two_recordings,
+        plot_window,
+    )
     from tdalib.plots.origins import plot_cycle, plot_level_origins, plot_loop_origins
     from tdalib.plots.report import (
         as_label,
@@ -71,8 +72,8 @@ if TYPE_CHECKING:
         plot_heatmap,
         plot_intervals,
     )
-    from tdalib.plots.signals import plot_correlations, plot_segments, plot_stages, plot_votes
     from tdalib.plots.sounds import kind_colour, plot_detections, plot_rocs, plot_spectrogram, plot_square
+    from tdalib.plots.stress_signals import plot_correlations, plot_segments, plot_stages, plot_votes
     from tdalib.plots.style import use_style
     from tdalib.plots.topology import plot_barcode, plot_cloud, plot_diagram, plot_summary_curves
 else:

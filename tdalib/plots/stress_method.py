@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from tdalib.features.subwindows import DIAGRAMS, Subwindows, embedding_dimensions, subwindow_diagrams
 from tdalib.plots import style
-from tdalib.plots.signals import plot_correlations, plot_segments
+from tdalib.plots.stress_signals import plot_correlations, plot_segments
 from tdalib.plots.topology import plot_cloud, plot_diagram
 from tdalib.signals.embedding import delay_embedding
 from tdalib.signals.recording import Segment, Signal

@@ -15,7 +15,7 @@ from tdalib.signals.outliers import replace_outliers
 from tdalib.signals.recording import Segment, Signal
 from tdalib.signals.resampling import resample
 from tdalib.signals.windows import samples
-from tdalib.studies import gait, obesity_tables
+from tdalib.studies import gait, obesity
 
 Floats = NDArray[np.float64]
 Folder = str | Path | None
@@ -42,9 +42,9 @@ def _origin(name: str, folder: Path | None, people: Sequence[str], who: str) -> 
 
 
 def _obesity(data_dir: Folder, full: bool, seed: int) -> _Task:
-    recorded, _, origin = obesity_tables.choose_cohort(data_dir, seed=seed)
+    recorded, _, origin = obesity.choose_cohort(data_dir, seed=seed)
     minutes = 7000 if full else 1440
-    cohort = obesity_tables.included(recorded, minutes=minutes)
+    cohort = obesity.included(recorded, minutes=minutes)
     counts = np.nan_to_num(cohort.crop(minutes))  # the monitor also counts nothing while it is not worn
     given = {"series": counts, "labels": list(cohort.groups), "people": list(cohort.names), "fs": 1 / 60}
     return _Task("obese or normal weight", f"{minutes:,} minutes of activity", origin, given)

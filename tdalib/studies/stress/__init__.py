@@ -30,6 +30,7 @@ if TYPE_CHECKING:
         spectrum_table,
     )
     from tdalib.studies.stress.sessions import describe_sessions
+    from tdalib.studies.stress.simulated import empty_studies, noisy_windows
     from tdalib.studies.stress.thesis_tables import beside_published, what_remains
     from tdalib.studies.stress.training import fit_stress_model, labelled_sessions, train_stress_model
     from tdalib.studies.stress.transfer import auc_by_person, carried_votes, left_out_votes

@@ -1,4 +1,4 @@
-"""Activity recordings, the pairing of their extrema, and the values of pairs of people."""
+"""The obesity study: activity recordings, the pairing of their extrema, and the values of pairs of people."""
 
 from collections.abc import Mapping, Sequence
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from tdalib.evaluation.scores import interval
 from tdalib.features.subwindow_images import RANGES, shape_vectors
 from tdalib.plots.scores import plot_intervals
-from tdalib.plots.signals import plot_votes
+from tdalib.plots.stress_signals import plot_votes
 from tdalib.plots.style import BLACK, CHANCE, CONDITIONS, GREEN, GREY, ORANGE, OURS, PLAIN, PUBLISHED, PURPLE, RED
 from tdalib.plots.topology import plot_diagram
 from tdalib.signals.recording import Segment

@@ -1,4 +1,4 @@
-"""Recordings and their features."""
+"""Recordings of stress: their conditions, their features, and a model's votes over time."""
 
 from collections.abc import Mapping, Sequence
 

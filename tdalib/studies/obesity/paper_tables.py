@@ -17,7 +17,7 @@ from tdalib.evaluation import pairs
 from tdalib.features.windowed_persistence import windowed_diagrams, windowed_distances
 from tdalib.io.cohorts import load_cohort
 from tdalib.signals.cohort import Cohort
-from tdalib.studies.obesity import each_pair, is_included
+from tdalib.studies.obesity.measures import each_pair, is_included
 from tdalib.topology.minmax import minmax_diagram
 
 Floats = NDArray[np.float64]
