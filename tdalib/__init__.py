@@ -42,6 +42,6 @@ if TYPE_CHECKING:
 else:
     __getattr__, __dir__, __all__ = lazy_exports(__name__)
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 keep_old_paths()
