@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from tdalib.evaluation.scores import _as_text
+from tdalib.evaluation.scores import interval_text
 
 # As in plots/style.py: blue has the features, orange is a rival, and grey has the features of a spoiled signal.
 _COLOURS = {"features": "#0072B2", "ordinary and features": "#0072B2", "shuffled": "#8C8C8C", "surrogates": "#8C8C8C"}
@@ -29,7 +29,7 @@ def draw_comparison(result: Any, ax: Axes | None) -> Axes:
 
         ax = plt.subplots(figsize=(8, 1.4 + 0.33 * len(result.table)), layout="constrained")[1]
     title, label = f"Verdict: {result.verdict}", f"{result.measure} on unseen people, with its 95% interval"
-    title += f". Gain over ordinary: {_as_text(*result.gain, digits=3, signed=True)}"
+    title += f". Gain over ordinary: {interval_text(*result.gain, digits=3, signed=True)}"
     ax.axvline(0.5, color="#8C8C8C", ls="--", lw=1)
     if result.adjusted:
         plot_scores(ax, result.adjusted.table, offset=0.28, hollow=True)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from tdalib.evaluation.scores import _as_text
+from tdalib.evaluation.scores import interval_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -43,17 +43,17 @@ class ControlledComparison:
 
     def summary(self) -> pd.DataFrame:
         """Return the table as text, for people to read."""
-        leads = [_as_text(*row, digits=2, signed=True) for row in self.table.iloc[:, 3:].to_numpy()]
-        scores = [_as_text(*row, digits=2) for row in self.table.iloc[:, :3].to_numpy()]
+        leads = [interval_text(*row, digits=2, signed=True) for row in self.table.iloc[:, 3:].to_numpy()]
+        scores = [interval_text(*row, digits=2) for row in self.table.iloc[:, :3].to_numpy()]
         text = pd.DataFrame({self.measure: scores, "lead of the features": leads}, self.table.index)
         text.loc[_FEATURES, "lead of the features"] = ""
         return text
 
     def _conclusion(self) -> str:
-        gain = _as_text(*self.gain, digits=3, signed=True)
+        gain = interval_text(*self.gain, digits=3, signed=True)
         text = f"Verdict: {self.verdict}. Beside ordinary numbers, the features change the {self.measure} by {gain}."
         if self.adjusted:
-            gain = _as_text(*self.adjusted.gain, digits=3, signed=True)
+            gain = interval_text(*self.adjusted.gain, digits=3, signed=True)
             text += f" With the covariates removed: {self.adjusted.verdict}, {gain}."
         return text
 

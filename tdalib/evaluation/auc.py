@@ -7,6 +7,7 @@ from scipy.stats import rankdata
 
 from tdalib.errors import InputError, _present, as_numbers, as_series, number, require_finite
 from tdalib.evaluation.bootstrap import draw_in_turn, middle_95, pair_wins
+from tdalib.evaluation.scores import interval_text
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
@@ -96,7 +97,7 @@ def auc_with_interval(labels: ArrayLike, scores: ArrayLike, *, groups: ArrayLike
     '0.875 (0.50 to 1.00)'
     """
     low, high = auc_interval(labels, scores, groups=groups, seed=seed)
-    return f"{auc(labels, scores):.3f} ({low:.2f} to {high:.2f})"
+    return interval_text(auc(labels, scores), low, high, digits=3, end_digits=2)
 
 
 def _alike(positive: Flags, covariate: ArrayLike, within: float) -> Flags:

@@ -14,6 +14,7 @@ from scipy.stats import rankdata
 
 from tdalib.errors import InputError, positive
 from tdalib.evaluation.bootstrap import draw_people, middle_95
+from tdalib.evaluation.scores import interval_text
 
 Floats = NDArray[np.float64]
 
@@ -103,7 +104,7 @@ def detection_intervals(
     drawn, texts = _resampled(tally, groups, share, seed), {}
     for name, value in detection_scores(tally, share=share).items():
         known = drawn[name][np.isfinite(drawn[name])]
-        texts[name] = "{:.2f} ({:.2f} to {:.2f})".format(value, *middle_95(known)) if len(known) else ""
+        texts[name] = interval_text(value, *middle_95(known)) if len(known) else ""
     return texts
 
 

@@ -10,6 +10,7 @@ from sklearn.metrics import roc_curve
 from tdalib.errors import InputError, _explained, _present, as_series
 from tdalib.evaluation.auc import _alike, _positives
 from tdalib.evaluation.bootstrap import draw_people, middle_95, pair_wins, weighted_aucs
+from tdalib.evaluation.scores import interval_text
 
 
 def _times(events: pd.DataFrame) -> NDArray[np.float64]:
@@ -56,10 +57,7 @@ def event_intervals(counts: pd.DataFrame, groups: ArrayLike, *, seed: int = 0) -
     _present(groups, "groups")
     totals = counts.groupby(np.asarray(groups)).sum().to_numpy(float)
     drawn = _rates(draw_people(len(totals), seed=seed)[0] @ totals)
-    return {
-        name: "{:.2f} ({:.2f} to {:.2f})".format(value, *middle_95(drawn[name]))
-        for name, value in event_scores(counts).items()
-    }
+    return {name: interval_text(value, *middle_95(drawn[name])) for name, value in event_scores(counts).items()}
 
 
 @_explained

@@ -57,10 +57,22 @@ def interval(values: ArrayLike, *, within: tuple[float, float] = (0, 100)) -> tu
     return low, high
 
 
-def _as_text(value: float, low: float, high: float, *, digits: int, signed: bool = False) -> str:
-    """The one way to print a number with its interval. A difference is `signed`."""
-    form = f"{'+' if signed else ''}.{digits}f"
-    return f"{value:{form}} ({low:{form}} to {high:{form}})"
+def interval_text(
+    value: float, low: float, high: float, *, digits: int = 2, end_digits: int | None = None, signed: bool = False
+) -> str:
+    """Return a number and its interval as text. A difference is `signed`, and the ends may have fewer digits.
+
+    >>> interval_text(0.031, -0.019, 0.08, signed=True)
+    '+0.03 (-0.02 to +0.08)'
+    >>> interval_text(0.875, 0.5, 1, digits=3, end_digits=2)
+    '0.875 (0.50 to 1.00)'
+    """
+    sign = "+" if signed else ""
+    ends = f"{sign}.{digits if end_digits is None else end_digits}f"
+    return f"{value:{sign}.{digits}f} ({low:{ends}} to {high:{ends}})"
+
+
+_as_text = interval_text
 
 
 @_explained
@@ -70,7 +82,7 @@ def with_interval(values: ArrayLike, *, within: tuple[float, float] = (0, 100), 
     >>> with_interval([70, 75, 80])
     '75.0 (62.6 to 87.4)'
     """
-    return _as_text(as_series(values).mean(), *interval(values, within=within), digits=digits)
+    return interval_text(as_series(values).mean(), *interval(values, within=within), digits=digits)
 
 
 @_explained

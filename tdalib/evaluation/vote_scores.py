@@ -15,6 +15,7 @@ from tdalib.errors import InputError, _explained, _present, as_series
 from tdalib.evaluation.auc import _positives, column_aucs
 from tdalib.evaluation.bootstrap import draw_people, middle_95, weighted_aucs
 from tdalib.evaluation.permutation import shuffled_labels
+from tdalib.evaluation.scores import interval_text
 
 Floats = NDArray[np.float64]
 Tables = Mapping[Any, pd.DataFrame]
@@ -76,10 +77,8 @@ def mean_auc(
 
 def mean_auc_text(votes: pd.DataFrame, *, less: pd.DataFrame | None = None, seed: int = 0) -> pd.Series:
     """Return mean_auc() as text, such as "0.875 (0.75 to 0.96)". A difference carries its sign."""
-    sign, table = "" if less is None else "+", mean_auc(votes, less=less, seed=seed).round(12) + 0.0
-    return table.apply(
-        lambda row: f"{row['auc']:{sign}.3f} ({row['low']:{sign}.2f} to {row['high']:{sign}.2f})", axis=1
-    )
+    table = mean_auc(votes, less=less, seed=seed).round(12) + 0.0  # so that rounding leaves no "-0.000"
+    return table.apply(lambda row: interval_text(*row, digits=3, end_digits=2, signed=less is not None), axis=1)
 
 
 def report(votes: pd.Series, *, seed: int = 0) -> pd.Series:
@@ -89,7 +88,7 @@ def report(votes: pd.Series, *, seed: int = 0) -> pd.Series:
     row = {}
     for name, hits in {"specificity": right[~patient], "sensitivity": right[patient], "accuracy": right}.items():
         low, high = binomtest(int(hits.sum()), len(hits)).proportion_ci(method="wilson")
-        row[name] = f"{100 * hits.mean():.1f} ({100 * low:.0f} to {100 * high:.0f})"
+        row[name] = interval_text(100 * hits.mean(), 100 * low, 100 * high, digits=1, end_digits=0)
     return pd.Series(row | {"auc": mean_auc_text(votes.to_frame(), seed=seed).item()})
 
 

@@ -10,7 +10,7 @@ from sklearn.base import BaseEstimator
 
 from tdalib.errors import InputError, _explained, _present
 from tdalib.evaluation import folds
-from tdalib.evaluation.scores import _as_text, paired_test, subject_accuracy, with_interval
+from tdalib.evaluation.scores import interval_text, paired_test, subject_accuracy, with_interval
 from tdalib.features._ordinary import texture
 from tdalib.features.spectrum import band_powers
 from tdalib.features.subwindows import Subwindows, checked_settings
@@ -98,7 +98,7 @@ def gap(first: pd.Series, second: pd.Series, *, digits: int = 1) -> str:
     '+2.0 (-0.5 to +4.5)'
     """
     difference, low, high, _ = paired_test(first, second)
-    return _as_text(difference, low, high, digits=digits, signed=True)
+    return interval_text(difference, low, high, digits=digits, signed=True)
 
 
 @_explained
