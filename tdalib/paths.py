@@ -1,4 +1,4 @@
-"""Where the notebooks, the published tables, the data and the cache are, in a checkout and when installed."""
+"""Where the notebooks, the manual, the published tables, the data and the cache are, in a checkout or installed."""
 
 import os
 from pathlib import Path
@@ -6,6 +6,7 @@ from pathlib import Path
 _PACKAGE = Path(__file__).resolve().parent
 CHECKOUT = None if (_PACKAGE / "_notebooks").is_dir() else _PACKAGE.parent
 NOTEBOOKS = CHECKOUT / "notebooks" if CHECKOUT else _PACKAGE / "_notebooks"
+DOCS = CHECKOUT / "docs" if CHECKOUT else _PACKAGE / "_docs"
 PUBLISHED = CHECKOUT / "data" / "published" if CHECKOUT else _PACKAGE / "_published"
 
 
