@@ -1,0 +1,1 @@
+"""The checks of the exercises: nbNN has those of notebook NN, and `answers` what they share."""
