@@ -1,31 +1,54 @@
 """The notebooks as committed, and (with -m notebooks) as they run."""
 
 import base64
+import inspect
+import itertools
 import re
+import symtable
 
 import nbformat
 import pytest
 
 from tdalib.claims.committed import HEADLINES, claims_in, headlines
 from tdalib.claims.overview import overview
-from tdalib.datasets.by_notebook import USED_BY
+from tdalib.notebook.exercises import _variables
 from tdalib.paths import CHECKOUT, NOTEBOOKS
 from tdalib.runner import notebooks
+from tdalib.runner._main_path import _end
 from tdalib.runner.cli import main
 from tdalib.runner.cover import answer, cover
 
 ALL = notebooks.select(NOTEBOOKS, [])
-STUDIES = [path for path in ALL if path.name[:2] in USED_BY]
+each = pytest.mark.parametrize("path", ALL, ids=lambda path: path.stem)
 
 
 def answers(path):
     """Each answer's code: what stands under a heading such as "#### Answer 1"."""
     cells = [cell["source"] for cell in notebooks.read(path)["cells"] if cell["cell_type"] == "markdown"]
     pattern = r"(?sm)^#{3,4} Answer \d.*?(?=^#{3,4} Answer \d|\Z)"
-    return [re.findall(r"(?s)```python\n(.*?)```", answer) for cell in cells for answer in re.findall(pattern, cell)]
+    texts = [text for cell in cells for text in re.findall(pattern, cell)]
+    return ["\n".join(re.findall(r"(?s)```python\n(.*?)```", text)) for text in texts]
 
 
-@pytest.mark.parametrize("path", ALL, ids=lambda path: path.stem)
+def is_code(cell):
+    return cell["cell_type"] == "code"
+
+
+def bound(code):
+    """The global names that code assigns. The variables of comprehensions are its own."""
+    table = symtable.symtable(re.sub(r"(?m)^%.*", "", code), "cell", "exec")
+    return {symbol.get_name() for symbol in table.get_symbols() if symbol.is_assigned()} - {"_"}
+
+
+def needed(code):
+    tables, names = [symtable.symtable(code, "cell", "exec")], set()
+    for table in tables:
+        tables += table.get_children()
+        names |= {symbol.get_name() for symbol in table.get_symbols() if symbol.is_global() and symbol.is_referenced()}
+    return names - bound(code)
+
+
+@each
 def test_committed_with_outputs_and_ready_to_rerun_at_classroom_size(path):
     notebook, declared = notebooks.read(path), notebooks.parameters(path)
     assert declared["full"].default is False
@@ -37,9 +60,28 @@ def test_committed_with_outputs_and_ready_to_rerun_at_classroom_size(path):
     assert path.stat().st_size < 2.2e6
 
 
-@pytest.mark.parametrize("path", STUDIES, ids=lambda path: path.stem)
-def test_each_study_has_three_exercises_with_code(path):
-    assert [bool(blocks) for blocks in answers(path)] == [True] * 3
+@each
+def test_each_exercise_names_its_variables_and_leads_to_its_answer(path):
+    (listed,) = [cell["source"] for cell in notebooks.read(path)["cells"] if "## Exercises\n" in cell["source"]]
+    items = re.split(r"(?m)^\d\. ", listed)[1:]
+    assert len(items) == len(answers(path)) == 3
+    for number, (item, code) in enumerate(zip(items, answers(path), strict=True), 1):
+        assert f"[Answer]({path.name}#Answer-{number})" in item
+        assert all(f"`{name}`" in item and name in bound(code) for name in _variables(path.name[:2], number))
+
+
+@each
+def test_an_answer_overwrites_no_name_of_the_lesson_and_needs_no_other_answer(path):
+    lesson = set().union(*(bound(cell["source"]) for cell in notebooks.read(path)["cells"] if is_code(cell)))
+    assert [bound(code) & lesson for code in answers(path)] == [set()] * 3
+    for one, other in itertools.permutations(answers(path), 2):
+        assert not needed(one) & bound(other)
+
+
+@each
+def test_prose_that_is_tagged_as_about_the_committed_run_says_so(path):
+    tagged = [cell["source"] for cell in notebooks.read(path)["cells"] if notebooks.has_tag(cell, "committed-run")]
+    assert [text for text in tagged if "committed run" not in " ".join(text.split())] == []
 
 
 def test_the_readmes_table_and_the_first_notebook_show_the_committed_claims():
@@ -60,18 +102,34 @@ def test_the_readme_shows_the_last_notebooks_answer_and_figure():
     assert (CHECKOUT / "docs" / "controls.png").read_bytes() == base64.b64decode(cover(notebook)[0])
 
 
+def try_the_check(notebook, number, lesson):
+    """Runs in the notebook's kernel. Our answer is right, and no constant is, alone or in our answer's shape."""
+    from tdalib.notebook.exercises import _RIGHT, _answers, _judge
+
+    def filled(shape, constant):
+        if isinstance(shape, dict):
+            return {key: filled(item, constant) for key, item in shape.items()}
+        return [filled(item, constant) for item in shape] if isinstance(shape, list) else constant
+
+    ours = _answers(notebook, number, lesson)
+    assert _judge(notebook, number, ours, lesson) == _RIGHT
+    for constant in (None, 0, 0.5, 1, 50, 100, True, [], ""):
+        for wrong in (dict.fromkeys(ours, constant), filled(ours, constant)):
+            assert _judge(notebook, number, wrong, lesson) != _RIGHT, constant
+
+
 @pytest.mark.notebooks
-def test_every_notebook_runs_and_so_do_its_answers(tmp_path):
-    for path in ALL:
-        notebook = nbformat.read(path, as_version=4)
-        notebook.cells += [nbformat.v4.new_code_cell(block) for blocks in answers(path) for block in blocks]
-        nbformat.write(notebook, tmp_path / path.name)
-    assert main([*(str(tmp_path / path.name) for path in ALL), "--out", str(tmp_path / "out")]) == 0
-    for path in ALL:
-        executed = notebooks.read(tmp_path / "out" / path.name)
-        own = executed["cells"][: -sum(map(len, answers(path))) or None]
-        warnings = [
-            output["text"] for cell in own for output in cell.get("outputs", []) if output.get("name") == "stderr"
-        ]
-        assert not warnings, path.name
-        assert {claim["verdict"] for claim in claims_in(executed) if "stand-in" in claim["data"]} <= {"not testable"}
+@each
+def test_every_notebook_runs_with_its_answers_straight_after_the_main_path(path, tmp_path):
+    notebook = nbformat.read(path, as_version=4)
+    trials = [f"try_the_check({path.name[:2]!r}, {number}, globals())" for number in (1, 2, 3)]
+    added = [*answers(path), inspect.getsource(try_the_check), *trials]
+    end, _ = _end(notebook.cells)
+    notebook.cells[end:end] = map(nbformat.v4.new_code_cell, added)
+    nbformat.write(notebook, tmp_path / path.name)
+    assert main([str(tmp_path / path.name), "--out", str(tmp_path / "out")]) == 0
+    executed = notebooks.read(tmp_path / "out" / path.name)
+    outputs = [output for cell in executed["cells"] for output in cell.get("outputs", [])]
+    assert [output["text"] for output in outputs if output.get("name") == "stderr"] == []
+    assert "widget-view" not in str(outputs)  # a saved widget shows as "model not found"
+    assert {claim["verdict"] for claim in claims_in(executed) if "stand-in" in claim["data"]} <= {"not testable"}

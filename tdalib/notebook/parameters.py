@@ -4,7 +4,8 @@ Each parameter is annotated as bool, int, float, str or a list of one of these, 
 The spelling `| None` works here too, but papermill cannot read it and calls such a parameter unknown.
 
 A bracket at the end of a parameter's comment declares its allowed values, for the runner and the notebook alike:
-[at least 4], [above 0], [0 to 1], or a choice such as [SVC, LDA]. In a list they apply to each item.
+[at least 4], [above 0], [0 to 1], or a choice such as [SVC, LDA]. In a list they apply to each item. A length may
+be bounded by others, as in [at least subwindow_s + shift_s], which the notebook checks once it has them all.
 """
 
 import ast
@@ -17,7 +18,7 @@ import json
 import math
 import numbers
 import re
-from collections.abc import Collection, MutableMapping
+from collections.abc import Collection, Mapping, MutableMapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -26,9 +27,10 @@ from tdalib.errors import InputError
 
 _TYPE = re.compile(r"(?:list\[(?P<item>\w+)\]|(?P<plain>bool|int|float|str))(?P<optional> \| None)?")
 _WORDS = {"bool": "true or false", "int": "a whole number", "float": "a number", "str": "text"}
-_BRACKET = re.compile(r"#.*\[([\w ,.-]+)\]\s*$")  # without quotes, so that an example of a list is not taken for one
+_BRACKET = re.compile(r"#.*\[([\w ,.+-]+)\]\s*$")  # without quotes, so that an example of a list is not one
 _NUMBER = r"(-?\d[\d,]*(?:\.\d+)?)"
 _RANGE = re.compile(rf"(?:at least {_NUMBER}|above {_NUMBER}|{_NUMBER} to {_NUMBER})")
+_SUM = re.compile(r"at least ([a-z_]+(?: \+ [a-z_]+)*)")
 _SEEDS = f"0 to {2**32 - 1:,}"  # what NumPy and scikit-learn both take
 _TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 # A reader changes a parameter by editing its cell, so the committed values are kept outside the notebooks as well.
@@ -64,6 +66,8 @@ def _fault(value: Any, allowed: str) -> str:
     """Say what a value has to be, if it is not among the allowed ones."""
     if isinstance(value, str):
         return "" if "," not in allowed or value in allowed.split(", ") else f"one of {allowed}"
+    if _SUM.fullmatch(allowed):
+        return "" if value > 0 else allowed
     if not (match := _RANGE.fullmatch(allowed)):
         return ""
     least, above, low, high = (float(text.replace(",", "")) if text else None for text in match.groups())
@@ -155,6 +159,14 @@ def _declared(history: list[str]) -> dict[str, Parameter]:
     return max(reversed(cells), key=len, default={})
 
 
+def _refuse_too_short(declared: Collection[Parameter], values: Mapping[str, Any]) -> None:
+    for parameter in declared:
+        if terms := _SUM.fullmatch(parameter.allowed):
+            value, least = values[parameter.name], sum(values[name] for name in terms[1].split(" + "))
+            if value < least - 1e-9:
+                raise InputError(f"{parameter.name} must be {parameter.allowed}, which is {least:g}, not {value!r}.")
+
+
 def check_parameters(namespace: MutableMapping[str, Any]) -> None:
     """In a notebook, given globals(): hold each parameter to its type and allowed values, and refuse a misspelt one.
 
@@ -169,6 +181,7 @@ def check_parameters(namespace: MutableMapping[str, Any]) -> None:
             if name in namespace and _TYPE.fullmatch(annotation):
                 allowed = declared[name].allowed if name in declared else ""
                 namespace[name] = Parameter(name, annotation, allowed=allowed).convert(namespace[name])
+        _refuse_too_short(declared.values(), namespace)
     except InputError as error:
         # IPython shows these lines in place of a traceback.
         lines = [f"{error} Change it in the parameters cell, and run from there."]
