@@ -9,8 +9,8 @@ import symtable
 import nbformat
 import pytest
 
-from tdalib.claims.committed import HEADLINES, claims_in, headlines
-from tdalib.claims.overview import overview
+from tdalib.claims.committed import HEADLINES, claims_in, committed_claims, headlines
+from tdalib.claims.overview import _FIELD, _STUDIES, overview
 from tdalib.notebook.exercises import _variables
 from tdalib.paths import CHECKOUT, NOTEBOOKS
 from tdalib.runner import notebooks
@@ -86,7 +86,8 @@ def test_prose_that_is_tagged_as_about_the_committed_run_says_so(path):
 
 def test_the_readmes_table_and_the_first_notebook_show_the_committed_claims():
     rows = overview()
-    assert len(rows) == 7 and "not in this run" not in str(rows)
+    quoted = {field[2] for field in _FIELD.finditer(str(_STUDIES))}
+    assert len(rows) == 7 and quoted <= {claim["id"] for claim in committed_claims()}
     assert len(headlines()) == len(HEADLINES)
     link = "[{0:.2}](notebooks/{0}.ipynb)".format
     expected = [f"| {' | '.join([link(row['Notebook']), *list(row.values())[1:]])} |" for row in rows]

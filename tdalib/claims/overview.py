@@ -56,11 +56,14 @@ _FORMS = {None: "{:.0f}%", "share": "{:.0%}", "auc": "{:.2f}"}
 
 
 def _fill(template: str, claims: Mapping[str, Mapping[str, Any]]) -> str:
-    def value(field: re.Match[str]) -> str:
-        found = claims.get(field[2], {}).get("published" if field[1] else "reproduced")
-        return "(not in this run)" if found is None else _FORMS[field[3]].format(found)
+    """Put the numbers in. A clause is left out if the run lacks one of its numbers."""
 
-    return _FIELD.sub(value, template)
+    def value(field: re.Match[str]) -> float | None:
+        return claims.get(field[2], {}).get("published" if field[1] else "reproduced")
+
+    clauses = [one for one in re.split("(?=; |, and )", template) if None not in map(value, _FIELD.finditer(one))]
+    text = "".join(clauses).removeprefix("; ").removeprefix(", and ")
+    return _FIELD.sub(lambda field: _FORMS[field[3]].format(value(field)), text)
 
 
 def _held(claims: Sequence[Mapping[str, Any]]) -> str:

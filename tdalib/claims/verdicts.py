@@ -92,10 +92,11 @@ class Claims:
         if holds and guess is not None and is_close(guess) and not self.untestable:
             why = f"a constant guess gets {guess:.1f}, and would pass too"
             self._add(id, source, published, reproduced, "not testable", why, note)
-            return
-        if holds and gap > reach:
-            note = "; ".join(filter(None, [f"higher than published by more than {tolerance:g}", note]))
-        self.check(id, source, holds=holds, published=published, reproduced=reproduced, change=change, note=note)
+        else:
+            if holds and gap > reach:
+                note = "; ".join(filter(None, [f"higher than published by more than {tolerance:g}", note]))
+            self.check(id, source, holds=holds, published=published, reproduced=reproduced, change=change, note=note)
+        self[id].update(tolerance=_number(tolerance), or_above=bool(or_above))  # for the ledger
 
     def not_testable(
         self, id: str, source: str, *, why: str, published: float | None = None, reproduced: float | None = None

@@ -59,3 +59,10 @@ def test_a_result_exactly_one_tolerance_away_holds(published, ours):
     for id, tolerance in (("at", 0.05), ("past", 0.049999)):
         claims.compare(id, "a table", published=published, reproduced=ours, tolerance=tolerance)
     assert [(row["verdict"], row["note"]) for row in claims.rows] == [("reproduced", ""), ("not reproduced", "")]
+
+
+def test_a_comparison_keeps_its_tolerance():
+    claims = Claims("05", "real")
+    claims.compare("a", "Table 1", published=90, reproduced=95, tolerance=3, or_above=True)
+    claims.compare("b", "Table 1", published=70, reproduced=71, tolerance=2, guess=70)
+    assert [(row["tolerance"], row["or_above"]) for row in claims.rows] == [(3, True), (2, False)]
