@@ -22,7 +22,7 @@ FILES = {
 }
 EXPORTS = {name: listed_names(path.read_bytes()) for name, path in FILES.items() if path.name == "__init__.py"}
 TIERS = [
-    {"errors", "files", "paths", "_source", "_lazy", "_moved", "_time_index", "_inputs", "_jit", "_compiler_notice"},
+    {path.stem for path in (ROOT / "tdalib").glob("*.py")} - {"__init__"},
     {"topology", "signals", "claims"},
     {"features", "evaluation", "io"},
     {"datasets", "controls"},

@@ -6,12 +6,11 @@ import warnings
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
+from tdalib._arrays import Floats
 from tdalib.topology.rips import rips
 from tdalib.topology.summaries import finite_bars
 
-Floats = NDArray[np.float64]
 Route = Callable[[Floats, bool], list[Floats]]  # from a cloud, or from distances if True, to [H0, H1]
 
 HERA_ERROR = 0.01  # its default relative error

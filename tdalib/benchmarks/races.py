@@ -7,9 +7,9 @@ import functools
 from collections.abc import Mapping
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.spatial.distance import pdist, squareform
 
+from tdalib._arrays import Flags, Floats
 from tdalib.benchmarks import peers
 from tdalib.benchmarks.timing import cpu_timed, threads
 from tdalib.errors import _explained
@@ -23,8 +23,6 @@ from tdalib.topology._kernels.delay_distances import delay_distances
 from tdalib.topology._kernels.edges import sorted_edges
 from tdalib.topology.rips import rips
 from tdalib.topology.summaries import summarise
-
-Floats = NDArray[np.float64]
 
 
 class Disagreement(AssertionError):
@@ -104,7 +102,7 @@ def race_wasserstein(signals: Floats, *, pairs: int | None = None, seed: int = 0
 
 
 @_explained
-def race_forest(table: Floats, labels: NDArray[np.bool_], *, trees: int) -> dict[str, float]:
+def race_forest(table: Floats, labels: Flags, *, trees: int) -> dict[str, float]:
     """Time leave-one-out votes by Forest and by scikit-learn. Their random numbers differ, so the votes do a little."""
     from sklearn.ensemble import RandomForestClassifier
     from sklearn.model_selection import LeaveOneOut, cross_val_predict

@@ -6,7 +6,8 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
-from tdalib.benchmarks.peers import Floats, Route
+from tdalib._arrays import Floats
+from tdalib.benchmarks.peers import Route
 from tdalib.benchmarks.races import _require_same_bars, race_rips
 from tdalib.benchmarks.timing import cpu_timed, threads
 from tdalib.benchmarks.trials import FINISHED, OUT_OF_MEMORY, OUT_OF_TIME, trial

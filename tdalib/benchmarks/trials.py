@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdalib.benchmarks.peers import Floats, Route
+from tdalib._arrays import Floats
+from tdalib.benchmarks.peers import Route
 from tdalib.benchmarks.timing import cpu_timed, threads
 from tdalib.errors import _explained
 

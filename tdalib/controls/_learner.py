@@ -18,12 +18,9 @@ from sklearn.linear_model import enet_path
 from sklearn.pipeline import Pipeline
 from sklearn.utils.validation import has_fit_parameter
 
+from tdalib._arrays import Codes, Flags, Floats, Singles
 from tdalib._jit import kernel
 from tdalib.controls._study import Study
-
-Floats = NDArray[np.float64]
-Singles = NDArray[np.float32]
-Codes = NDArray[np.intp]
 
 _PENALTIES = 0.5 ** np.arange(1, 6)  # as shares of the least that leaves no column in
 _LASSO_SHARE = 0.5
@@ -41,7 +38,7 @@ def training_weights(study: Study, train: Codes) -> Floats:
 
 
 @kernel
-def _rank(order: NDArray[np.int32], tied: NDArray[np.bool_], weights: Floats, out: Singles) -> None:
+def _rank(order: NDArray[np.int32], tied: Flags, weights: Floats, out: Singles) -> None:
     """out[column, item] = the weight of the items below it, and half that of its equals, less one half."""
     for column in range(len(order)):
         items, below, first = order[column], -0.5, 0

@@ -10,14 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 from sklearn.base import clone
 
+from tdalib._arrays import Codes, Floats
 from tdalib.errors import InputError, as_numbers, positive, require_finite
 from tdalib.features import _ordinary
 from tdalib.features._minirocket import BIASES_PER_PATTERN, MiniRocket
 from tdalib.signals.surrogates import _with_spectrum_and_values
 from tdalib.signals.windows import samples
 
-Floats = NDArray[np.float64]
-Codes = NDArray[np.intp]
 Items = Sequence[Floats]
 Block = Callable[[int], Floats]
 """From the number of a fold to everyone's columns, of which nothing was fitted on that fold."""

@@ -8,10 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from tdalib._arrays import Codes, Floats
 from tdalib.errors import InputError, as_numbers, check_timing, require_finite
-
-Floats = NDArray[np.float64]
-Codes = NDArray[np.intp]
 
 SHORTEST, FEWEST_PEOPLE, FEWEST_WITH_LABEL, MOST_LABELS, MOST_CHANNELS = 16, 4, 2, 20, 64
 

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from threadpoolctl import ThreadpoolController
 from tqdm.auto import tqdm
 
+from tdalib._arrays import Codes, Floats, Singles
 from tdalib.controls import _learner, _rows
 from tdalib.controls._study import Study, checked_study
 from tdalib.controls.result import _BOTH, _FEATURES, _ORDINARY, ControlledComparison
@@ -20,9 +20,6 @@ from tdalib.evaluation.folds import _dealt, _leaving_out
 from tdalib.evaluation.scores import interval
 from tdalib.features import _ordinary
 from tdalib.topology._piece_clouds import diagram_summaries, neighbour_distances
-
-Floats = NDArray[np.float64]
-Codes = NDArray[np.intp]
 
 _ROWS = ("level", "spectrum", _ORDINARY, "convolutions", "shuffled", "surrogates", _FEATURES, _BOTH)
 _COVARIATES = "covariates"
@@ -106,7 +103,7 @@ def _cross_validate(plan: _Plan, rows: Mapping[str, Sequence[_rows.Block]], mode
             seen[:] = [*seen[-7:], (table, known)]
         return known
 
-    def fit(columns: NDArray[np.float32], *fold: Any) -> Floats:
+    def fit(columns: Singles, *fold: Any) -> Floats:
         if model is None:
             return _learner.predict(columns, study.targets, *fold)
         return _learner.predict_with(model, columns, study, *fold)

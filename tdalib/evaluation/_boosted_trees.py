@@ -10,11 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from tdalib._arrays import Floats, Ints
 from tdalib._jit import kernel, step
 from tdalib.evaluation._gini_trees import Trees, add_votes, bare_trees, partition
-
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
 
 LEAF_ROWS, LEAF_CURVATURE = 20, 1e-3  # the least that a leaf may hold: scikit-learn's defaults
 _SLOPE, _CURVATURE, _ROWS = range(3)
@@ -30,8 +28,8 @@ class _Work(NamedTuple):
 
     edges: Floats  # (columns, bins - 1)
     bins: NDArray[np.uint8]  # (columns, rows)
-    labels: Integers
-    drawn: Integers  # for each search for a split, in turn, the columns that it may use
+    labels: Ints
+    drawn: Ints  # for each search for a split, in turn, the columns that it may use
     scores: Floats  # (outputs, rows), where two classes have one output
     slopes: NDArray[np.float32]  # the loss's first derivative by each score
     curvatures: NDArray[np.float32]  # and its second
@@ -51,7 +49,7 @@ def _bin_edges(columns: Floats, bins: int) -> Floats:
     return edges
 
 
-def _drawn_columns(width: int, share: float, searches: int, seed: int) -> Integers:
+def _drawn_columns(width: int, share: float, searches: int, seed: int) -> Ints:
     tries = max(1, math.ceil(share * width))
     rng = np.random.default_rng(np.random.RandomState(seed).randint(2**32 - 1, size=2, dtype=np.uint64)[1])
     allowed = rng.permuted(np.tile(np.arange(width) < tries, (searches, 1)), axis=1)
@@ -181,7 +179,7 @@ def _boost(work: _Work, trees: Trees, depth: int, rate: float) -> None:
 
 def boosted_scores(
     train: Floats,
-    labels: Integers,
+    labels: Ints,
     test: Floats,
     *,
     rounds: int,

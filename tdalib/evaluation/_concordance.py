@@ -5,12 +5,9 @@ over people, which serves accuracies, serves these scores and their paired diffe
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
+from tdalib._arrays import Codes, Floats
 from tdalib._jit import kernel
-
-Floats = NDArray[np.float64]
-Codes = NDArray[np.intp]
 
 
 @kernel

@@ -10,10 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from tdalib._arrays import Floats, Ints
 from tdalib._jit import kernel, lowest_bit, step
-
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
 
 TIE = np.float32(1e-7)  # as in scikit-learn, no threshold falls between values this close
 PURE = float(np.finfo(np.float64).eps)  # a node with no more impurity than this is a leaf
@@ -34,9 +32,9 @@ class Trees(NamedTuple):
     A leaf is its own left child and has an infinite threshold, so that a walk can go on after it has arrived.
     """
 
-    column: Integers
+    column: Ints
     threshold: Floats
-    left: Integers
+    left: Ints
     vote: Floats  # with a last axis of classes
     weight: Floats
 
@@ -50,9 +48,9 @@ class _Work(NamedTuple):
     bits: NDArray[np.uint64]
     total: Floats  # each class's weight in the node
     below: Floats  # and below the cut
-    deck: Integers  # the columns, in the order that the draws have left them in
-    constants: Integers  # the columns that were constant in the node's ancestors
-    random: Integers  # the generator's state
+    deck: Ints  # the columns, in the order that the draws have left them in
+    constants: Ints  # the columns that were constant in the node's ancestors
+    random: Ints  # the generator's state
 
 
 def sort_columns(table: NDArray[np.floating]) -> Columns:
@@ -70,7 +68,7 @@ def bare_trees(count: int, nodes: int, classes: int) -> Trees:
 
 
 @step
-def _draw(random: Integers, count: int) -> int:
+def _draw(random: Ints, count: int) -> int:
     """A whole number below count, by Marsaglia's 32-bit xorshift, which is the generator of scikit-learn's trees."""
     bits = random[0] if random[0] else 1
     bits ^= (bits << 13) & 0xFFFFFFFF
@@ -203,15 +201,13 @@ def _plant(work: _Work, weights: Floats, seed: int) -> int:
 
 
 @step
-def _wait(waiting: Integers, place: int, node: int, start: int, end: int, levels: int, known: int) -> None:
+def _wait(waiting: Ints, place: int, node: int, start: int, end: int, levels: int, known: int) -> None:
     entry = waiting[place]
     entry[0], entry[1], entry[2], entry[3], entry[4] = node, start, end, levels, known
 
 
 @kernel
-def _grow(
-    trees: Trees, columns: Columns, work: _Work, waiting: Integers, weights: Floats, seeds: Integers, tries: int
-) -> None:
+def _grow(trees: Trees, columns: Columns, work: _Work, waiting: Ints, weights: Floats, seeds: Ints, tries: int) -> None:
     for tree in range(len(seeds)):
         _wait(waiting, 0, 0, 0, _plant(work, weights[tree], seeds[tree]), len(waiting) - 1, 0)
         nodes, top = 1, 0
@@ -232,9 +228,7 @@ def _grow(
                 nodes, top = nodes + 2, top + 2
 
 
-def grow_trees(
-    columns: Columns, labels: Integers, weights: Floats, seeds: Integers, *, depth: int, tries: int
-) -> Trees:
+def grow_trees(columns: Columns, labels: Ints, weights: Floats, seeds: Ints, *, depth: int, tries: int) -> Trees:
     """Grow a tree for each row of `weights` and each seed, trying `tries` columns at a node. Labels count from 0.
 
     The weights must be whole numbers. Their sums are then exact, and do not depend on how equal values were sorted.

@@ -17,14 +17,13 @@ from sklearn.base import BaseEstimator, clone
 from sklearn.pipeline import Pipeline
 from sklearn.svm import SVC
 
+from tdalib._arrays import Floats, Ints
 from tdalib.evaluation._boosted_trees import boosted_scores
 from tdalib.evaluation._gini_trees import add_votes, grow_trees, sort_columns
 from tdalib.evaluation.classifiers import classifier, distinct_columns
 from tdalib.evaluation.decision_tree import whole_weights
 
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
-Learner = Callable[[Floats, Integers, Floats], Integers]  # training rows, their labels from 0, test rows → guesses
+Learner = Callable[[Floats, Ints, Floats], Ints]  # training rows, their labels from 0, test rows → guesses
 
 _TREES_AT_ONCE = 100  # bounds the memory
 _GRAM_ROWS = 3000  # the products of more rows than this take over 72 MB
@@ -43,7 +42,7 @@ def prepared(train: Floats, test: Floats) -> tuple[Floats, Floats]:
 
 
 @functools.lru_cache(maxsize=32)
-def _bags(seeds: tuple[int, ...], rows: int) -> tuple[NDArray[np.uint8], Integers]:
+def _bags(seeds: tuple[int, ...], rows: int) -> tuple[NDArray[np.uint8], Ints]:
     """How often each tree draws each row, and the seed of its draws of columns. Tables of one length share them."""
     counts, states = np.empty((len(seeds), rows), np.uint8), np.empty(len(seeds), np.int64)
     rng = np.random.RandomState(0)
@@ -55,7 +54,7 @@ def _bags(seeds: tuple[int, ...], rows: int) -> tuple[NDArray[np.uint8], Integer
     return counts, states
 
 
-def forest_votes(model: Any, train: Floats, labels: Integers, test: Floats) -> Floats:
+def forest_votes(model: Any, train: Floats, labels: Ints, test: Floats) -> Floats:
     """Return a RandomForestClassifier's predict_proba()."""
     seeds = np.random.RandomState(model.random_state).randint(_LARGEST_SEED, size=model.n_estimators).tolist()
     columns, tries = sort_columns(train), math.isqrt(train.shape[1])
@@ -67,11 +66,11 @@ def forest_votes(model: Any, train: Floats, labels: Integers, test: Floats) -> F
     return votes / len(seeds)
 
 
-def _forest(model: Any, train: Floats, labels: Integers, test: Floats) -> Integers:
+def _forest(model: Any, train: Floats, labels: Ints, test: Floats) -> Ints:
     return forest_votes(model, train, labels, test).argmax(axis=1)
 
 
-def _adaboost(model: Any, train: Floats, labels: Integers, test: Floats) -> Integers:
+def _adaboost(model: Any, train: Floats, labels: Ints, test: Floats) -> Ints:
     """SAMME, step for step as in AdaBoostClassifier, on columns that are sorted once."""
     columns, classes, rng = sort_columns(train), labels.max() + 1, np.random.RandomState(model.random_state)
     both = np.vstack([train, test]).astype(np.float32).astype(np.float64)
@@ -94,7 +93,7 @@ def _adaboost(model: Any, train: Floats, labels: Integers, test: Floats) -> Inte
     return votes.argmax(axis=1)
 
 
-def boosting_scores(model: Any, train: Floats, labels: Integers, test: Floats) -> Floats:
+def boosting_scores(model: Any, train: Floats, labels: Ints, test: Floats) -> Floats:
     """Return a HistGradientBoostingClassifier's decision_function(), as a column if there are two classes."""
     return boosted_scores(
         train,
@@ -109,14 +108,14 @@ def boosting_scores(model: Any, train: Floats, labels: Integers, test: Floats) -
     )
 
 
-def _boosting(model: Any, train: Floats, labels: Integers, test: Floats) -> Integers:
+def _boosting(model: Any, train: Floats, labels: Ints, test: Floats) -> Ints:
     if len(train) > _BINNED_ROWS:
         return _as_it_is(model, train, labels, test)
     scores = boosting_scores(model, train, labels, test)
     return (scores[:, 0] > 0).astype(np.int64) if scores.shape[1] == 1 else scores.argmax(axis=1)
 
 
-def _machine(model: Any, train: Floats, labels: Integers, test: Floats) -> Integers:
+def _machine(model: Any, train: Floats, labels: Ints, test: Floats) -> Ints:
     """libsvm fits the SVC from products that BLAS makes at once. Each pair of classes then votes, by one plane."""
     small = len(train) <= _GRAM_ROWS
     machine = SVC(kernel="precomputed" if small else "linear", C=model.C, random_state=0)
@@ -133,7 +132,7 @@ def _machine(model: Any, train: Floats, labels: Integers, test: Floats) -> Integ
     return votes.argmax(axis=1)
 
 
-def _as_it_is(model: Any, train: Floats, labels: Integers, test: Floats) -> Integers:
+def _as_it_is(model: Any, train: Floats, labels: Ints, test: Floats) -> Ints:
     return clone(model).fit(train, labels).predict(test)
 
 

@@ -2,15 +2,13 @@
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.stats import rankdata
 
+from tdalib._arrays import Flags, Floats
 from tdalib.errors import InputError, _present, as_numbers, as_series, number, require_finite
 from tdalib.evaluation.bootstrap import draw_in_turn, middle_95, pair_wins
 from tdalib.evaluation.scores import interval_text
-
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
 
 
 def _positives(labels: ArrayLike, count: int) -> Flags:

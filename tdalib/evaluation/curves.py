@@ -1,12 +1,11 @@
 """Statistics of curves, such as landscapes, with one curve a person on a common grid."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from tdalib._arrays import Flags, Floats
 from tdalib.errors import InputError, _present, as_numbers, require_finite, whole
 from tdalib.evaluation.permutation import PermutationResult, permutation_test
-
-Floats = NDArray[np.float64]
 
 
 def _as_curves(curves: ArrayLike) -> Floats:
@@ -39,7 +38,7 @@ def compare_means(curves: ArrayLike, labels: ArrayLike, *, permutations: int = 9
     if groups.shape != (len(values),) or len(np.unique(groups)) != 2:
         raise InputError(f"labels must put each of the {len(values)} curves in one of exactly two groups.")
 
-    def distance(first: NDArray[np.bool_]) -> float:
+    def distance(first: Flags) -> float:
         return float(np.sqrt(np.mean((values[first].mean(axis=0) - values[~first].mean(axis=0)) ** 2)))
 
     return permutation_test(distance, groups == groups[0], permutations=permutations, seed=seed)

@@ -4,22 +4,21 @@ import threading
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils import check_random_state
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from tdalib._arrays import Floats, Singles
 from tdalib.errors import InputError, whole
 from tdalib.evaluation._gini_trees import Columns, add_votes, grow_trees, sort_columns
-
-Floats = NDArray[np.float64]
 
 _WEIGHT_BITS = 40
 _latest = threading.local()
 
 
-def _sorted_once(table: NDArray[np.float32]) -> Columns:
+def _sorted_once(table: Singles) -> Columns:
     """Sort a table, unless it equals the one that this thread sorted last."""
     if not np.array_equal(table, getattr(_latest, "table", ())):
         _latest.table, _latest.columns = table.copy(), sort_columns(table)

@@ -8,15 +8,14 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.optimize import linear_sum_assignment
 from scipy.stats import rankdata
 
+from tdalib._arrays import Flags, Floats
 from tdalib.errors import InputError, positive
 from tdalib.evaluation.bootstrap import draw_people, middle_95
 from tdalib.evaluation.scores import interval_text
-
-Floats = NDArray[np.float64]
 
 FALSE_ALARMS = "false alarms a minute"
 
@@ -30,7 +29,7 @@ def _times(events: pd.DataFrame, name: str) -> tuple[Floats, Floats]:
     return starts, ends
 
 
-def match_events(found: pd.DataFrame, labelled: pd.DataFrame) -> NDArray[np.bool_]:
+def match_events(found: pd.DataFrame, labelled: pd.DataFrame) -> Flags:
     """Return which found events are matched to a label of their own, as many as can be. Both have start_s and end_s.
 
     Where several could take a label, the highest `score` does, if there is that column, or else the first. So what is

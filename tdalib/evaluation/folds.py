@@ -7,16 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
-from numpy.typing import NDArray
 from sklearn import config_context
 from sklearn.base import BaseEstimator, clone
 from threadpoolctl import ThreadpoolController
 
+from tdalib._arrays import Flags, Floats, Rows
 from tdalib._jit import on_every_core
 from tdalib.errors import InputError, _explained, _present, whole
 from tdalib.evaluation._shortcuts import Learner, prepared, shortcut
 
-Rows = NDArray[np.intp]
 Fold = tuple[Rows, Rows]  # the training rows and the test rows
 _POOLS = ThreadpoolController()
 
@@ -90,12 +89,12 @@ def _predict_folds(
     return pd.DataFrame({name: pd.Categorical.from_codes(both[name], classes) for name in both}, labels.index[tested])
 
 
-def _leaving_out(groups: Rows, kept: NDArray[np.bool_] | bool = True) -> list[Fold]:
+def _leaving_out(groups: Rows, kept: Flags | bool = True) -> list[Fold]:
     """The one way to leave people out: a fold for each group, which trains on the `kept` rows of the other groups."""
     return [(np.flatnonzero(kept & (groups != one)), np.flatnonzero(groups == one)) for one in np.unique(groups)]
 
 
-def _dealt(kinds: NDArray[np.float64], most: int, seed: int) -> Rows:
+def _dealt(kinds: Floats, most: int, seed: int) -> Rows:
     """Deal people into at most so many groups like cards, so that each group gets its share of each kind of person.
 
     `kinds` has a row for each person, such as their mean label. People of one kind come in random order.
@@ -119,7 +118,7 @@ def _subjects(labels: pd.Series, least: int) -> tuple[Rows, pd.Index]:
 
 
 @_explained
-def thinned(labels: pd.Series, every: int) -> NDArray[np.bool_]:
+def thinned(labels: pd.Series, every: int) -> Flags:
     """Return a mask of every k-th row of each person's each class, so that no class is lost."""
     subjects, _ = _subjects(labels, least=1)
     kinds = subjects + len(labels) * pd.factorize(labels)[0]

@@ -5,13 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from tdalib._arrays import Floats
 from tdalib._jit import _leave_if_stopped, on_every_core
 from tdalib.errors import InputError, as_numbers, as_series, one_of, require_finite, whole
 from tdalib.evaluation.trees import grow_forest
-
-Floats = NDArray[np.float64]
 
 VALIDATIONS = ("leave_one_out", "out_of_bag")
 ENGINES = ("tdalib", "sklearn")

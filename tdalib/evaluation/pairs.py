@@ -6,21 +6,19 @@ that share a person are not independent, so a t-test on pairs is not valid; the 
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import special
 from threadpoolctl import threadpool_limits
 
+from tdalib._arrays import Flags, Floats
 from tdalib.errors import InputError, as_numbers, one_of, require_finite, whole
 from tdalib.evaluation.permutation import PermutationResult, permutation_p, shuffled_labels
-
-Floats = NDArray[np.float64]
-Marks = NDArray[np.bool_]
 
 KINDS = ("within_first", "between", "within_second")
 COMPARISONS = (("within_first", "within_second"), ("within_first", "between"), ("between", "within_second"))
 
 
-def _checked(matrix: ArrayLike, first: ArrayLike) -> tuple[Floats, Marks]:
+def _checked(matrix: ArrayLike, first: ArrayLike) -> tuple[Floats, Flags]:
     values, marks = as_numbers(matrix, "matrix").copy(), np.asarray(first)
     if marks.ndim != 1 or marks.dtype.kind not in "biu" or not np.isin(marks, (0, 1)).all():
         raise InputError('first must be True or False for each person, such as np.array(groups) == "obese".')
@@ -35,7 +33,7 @@ def _checked(matrix: ArrayLike, first: ArrayLike) -> tuple[Floats, Marks]:
     return (values + values.T) / 2, marks.astype(np.bool_)
 
 
-def _as_distances(matrix: ArrayLike, first: ArrayLike) -> tuple[Floats, Marks]:
+def _as_distances(matrix: ArrayLike, first: ArrayLike) -> tuple[Floats, Flags]:
     values, marks = _checked(matrix, first)
     if values.min() < 0:
         raise InputError("PERMANOVA needs distances, which are never negative. For correlations, pass 1 - r.")
@@ -63,19 +61,19 @@ def pair_t_test(matrix: ArrayLike, first: ArrayLike, one: str = KINDS[0], other:
     return _student(values[one_of(one, "one", KINDS)], values[one_of(other, "other", KINDS)])
 
 
-def _within_sums(values: Floats, labellings: Marks) -> tuple[Floats, Floats, int, int]:
+def _within_sums(values: Floats, labellings: Flags) -> tuple[Floats, Floats, int, int]:
     """For each row of labels, the sum over the pairs within each group; and the groups' sizes."""
     inside, size = labellings.astype(np.float64), int(labellings[0].sum())
     first = np.einsum("ki,ki->k", inside @ values, inside) / 2
     return first, values.sum() / 2 - inside @ values.sum(axis=1) + first, size, len(values) - size
 
 
-def _within_difference(values: Floats, labellings: Marks) -> Floats:
+def _within_difference(values: Floats, labellings: Flags) -> Floats:
     first, second, n, m = _within_sums(values, labellings)
     return 2 * first / (n * (n - 1)) - 2 * second / (m * (m - 1))
 
 
-def _pseudo_f(values: Floats, labellings: Marks) -> Floats:
+def _pseudo_f(values: Floats, labellings: Flags) -> Floats:
     first, second, n, m = _within_sums(values**2, labellings)
     total, within = np.sum(values**2) / 2 / (n + m), first / n + second / m
     # Groups without any spread get a huge ratio instead of an infinite one.

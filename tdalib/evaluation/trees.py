@@ -14,10 +14,9 @@ grows, and collect the vote of the leaf that they reach.
 import numpy as np
 from numpy.typing import NDArray
 
+from tdalib._arrays import Floats, Ints
 from tdalib._jit import kernel, lowest_bit, step
 
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
 Words = NDArray[np.uint64]
 
 TIE = 1e-7  # as in scikit-learn, no threshold falls between values this close
@@ -34,7 +33,7 @@ def _draw(state: Words, count: int) -> int:
 
 
 @step
-def _rank(columns: Floats, orders: Integers, ranks: Integers, ascending: Floats) -> None:
+def _rank(columns: Floats, orders: Ints, ranks: Ints, ascending: Floats) -> None:
     """Fill in each column's values in order, and each person's rank. All who have the lowest value get rank 0."""
     for c in range(columns.shape[0]):
         for rank, person in enumerate(orders[c]):
@@ -43,7 +42,7 @@ def _rank(columns: Floats, orders: Integers, ranks: Integers, ascending: Floats)
 
 
 @step
-def _sort_ranks(ranks: Integers, members: Integers, marks: Words, found: Integers) -> int:
+def _sort_ranks(ranks: Ints, members: Ints, marks: Words, found: Ints) -> int:
     """Put the members' different ranks into `found`, lowest first, and count them. `marks` starts and ends clear."""
     one, count = np.uint64(1), 0
     if len(marks) == 1:  # the usual case, in which the bits stay in a register
@@ -65,7 +64,7 @@ def _sort_ranks(ranks: Integers, members: Integers, marks: Words, found: Integer
 
 @step
 def _best_cut(
-    values: Floats, order: Integers, ranks: Integers, drawn: Floats, ill: Floats, total: float, positive: float
+    values: Floats, order: Ints, ranks: Ints, drawn: Floats, ill: Floats, total: float, positive: float
 ) -> tuple[float, float]:
     """The purity and the threshold of the best split of a sorted column, or a purity of -1 if it is constant.
 
@@ -87,7 +86,7 @@ def _best_cut(
 
 
 @step
-def _partition(members: Integers, values: Floats, threshold: float) -> int:
+def _partition(members: Ints, values: Floats, threshold: float) -> int:
     """Move those whose value is at most the threshold to the front, and return how many they are."""
     front = 0
     for k in range(len(members)):
@@ -98,7 +97,7 @@ def _partition(members: Integers, values: Floats, threshold: float) -> int:
 
 
 @step
-def _draw_sample(state: Words, training: Integers, labels: Floats, drawn: Floats, ill: Floats, queue: Integers) -> int:
+def _draw_sample(state: Words, training: Ints, labels: Floats, drawn: Floats, ill: Floats, queue: Ints) -> int:
     """Fill in each person's weight and positive weight. List those missed first in `queue`, and return how many."""
     drawn[:] = 0
     for _ in range(len(training)):
@@ -110,7 +109,7 @@ def _draw_sample(state: Words, training: Integers, labels: Floats, drawn: Floats
 
 @kernel
 def grow_forest(
-    columns: Floats, orders: Integers, labels: Floats, training: Integers, trees: int, depth: int, seed: int
+    columns: Floats, orders: Ints, labels: Floats, training: Ints, trees: int, depth: int, seed: int
 ) -> tuple[Floats, Floats]:
     """Return for each person the sum of the votes of the trees that did not draw them, and the number of those trees.
 

@@ -11,13 +11,13 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from scipy.stats import binomtest
 
+from tdalib._arrays import Floats
 from tdalib.errors import InputError, _explained, _present, as_series
 from tdalib.evaluation.auc import _positives, column_aucs
 from tdalib.evaluation.bootstrap import draw_people, middle_95, weighted_aucs
 from tdalib.evaluation.permutation import shuffled_labels
 from tdalib.evaluation.scores import interval_text
 
-Floats = NDArray[np.float64]
 Tables = Mapping[Any, pd.DataFrame]
 
 

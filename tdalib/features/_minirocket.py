@@ -11,12 +11,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from tdalib._arrays import Floats, Ints
 from tdalib._jit import kernel, on_every_core
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
 
 _PATTERNS = np.array(list(itertools.combinations(range(9), 3)))  # the places of the weight 2
 BIASES_PER_PATTERN = 24

@@ -5,10 +5,10 @@ constant piece leaves undefined is zero. Only the level depends on the offset, a
 """
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import fft, ndimage, special
 
-Floats = NDArray[np.float64]
+from tdalib._arrays import Flags, Floats
+
 Columns = dict[str, Floats]
 
 SHORTEST = 8  # samples
@@ -43,7 +43,7 @@ def _autocorrelations(pieces: Floats) -> Floats:
     return fft.irfft(np.abs(fft.rfft(_standardised(pieces), padded)) ** 2, padded)[:, : length // 2 + 1] / length
 
 
-def _turns(pieces: Floats) -> NDArray[np.bool_]:
+def _turns(pieces: Floats) -> Flags:
     """Mark each peak and trough. A flat top counts once."""
     signs = np.sign(np.diff(pieces))
     latest = np.maximum.accumulate(np.where(signs != 0, np.arange(signs.shape[1]), 0), axis=1)

@@ -14,11 +14,11 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
+from tdalib._arrays import Floats
 from tdalib._time_index import index_fault, rows_are_times
 from tdalib.errors import InputError, as_numbers, as_series, one_of, warn
 from tdalib.signals.channels import as_channels
 
-Floats = NDArray[np.float64]
 Names = NDArray[np.object_]
 Result = TypeVar("Result")
 

@@ -5,13 +5,12 @@ from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from tdalib._arrays import Floats, Rows
 from tdalib.errors import _explained, as_series, one_of, positive
 from tdalib.signals.windows import samples, window_starts
 
-Floats = NDArray[np.float64]
-Rows = NDArray[np.intp]
 Windows = Callable[[Rows, int], Floats]  # from the windows' first samples and their length to a row each
 
 SMALLEST_RESPONSE = 0.01  # of the skin conductance, in µS: the usual least height

@@ -6,10 +6,11 @@ and these features describe shape alone, where the thesis's summaries also carry
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 from scipy.special import ndtr
 
+from tdalib._arrays import Floats
 from tdalib._jit import on_every_core
 from tdalib.errors import InputError, as_series, one_of, positive, whole
 from tdalib.features.subwindows import Subwindows, checked_settings, require_length
@@ -19,8 +20,6 @@ from tdalib.topology._kernels.delay_distances import delay_distances
 from tdalib.topology.diagram_set import each_diagram
 from tdalib.topology.levelsets import level_bars
 from tdalib.topology.summaries import finite_bars
-
-Floats = NDArray[np.float64]
 
 PIXELS, POINTS = 4, 8
 # For each diagram, in deviations: the lowest birth, and the side of its image and of its silhouette's range.

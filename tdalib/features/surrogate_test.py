@@ -3,15 +3,14 @@
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from tdalib._arrays import Floats
 from tdalib.errors import InputError, as_series, whole
 from tdalib.signals.delay import delay_by_autocorrelation
 from tdalib.signals.embedding import delay_embedding
 from tdalib.signals.surrogates import phase_randomised, shuffled, with_matching_ends
 from tdalib.topology.rips import KERNEL_POINTS, rips
-
-Floats = NDArray[np.float64]
 
 _LEAST_POINTS = 10
 _AS_LONG = 0.99  # ends match only to the nearest sample, which can cost a clean tone's surrogates this much

@@ -15,9 +15,9 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from sklearn.utils import Tags
 
+from tdalib._arrays import Floats
 from tdalib.errors import InputError, as_numbers, number, one_of, positive, whole
 from tdalib.features._steps import FromSeries, Names, ToColumns, ToLists, as_names, each
 from tdalib.features.subwindows import describe_subwindows, embedding_dimensions, feature_names
@@ -29,7 +29,6 @@ from tdalib.signals.landmarks import METHODS, landmarks
 from tdalib.topology.levelsets import sublevel
 from tdalib.topology.rips import rips
 
-Floats = NDArray[np.float64]
 Diagrams = dict[str, Floats]
 
 

@@ -8,10 +8,10 @@ from collections.abc import Iterable
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
+from tdalib._arrays import Floats
 from tdalib.errors import InputError, one_of, positive, warn, whole
 from tdalib.features._steps import Names, ToColumns, ToLists, as_names, each
 from tdalib.topology.diagram_set import named_diagrams
@@ -20,7 +20,6 @@ from tdalib.topology.landscapes import learn_grid, sampled_landscape
 from tdalib.topology.summaries import SUMMARIES, finite_bars, summarise
 from tdalib.topology.vectors import betti_curves, persistence_images, silhouettes
 
-Floats = NDArray[np.float64]
 Diagrams = dict[str, Floats]
 
 MAX_PIXELS = 1000  # along each side

@@ -11,8 +11,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from tdalib._arrays import Flags, Floats, Ints
 from tdalib._jit import on_every_core
 from tdalib._time_index import RATE_TOLERANCE, clock_seconds, index_fault, rows_are_times
 from tdalib.errors import InputError, as_numbers, as_samples, as_series, one_of, warn, whole
@@ -21,9 +22,6 @@ from tdalib.topology import minmax
 from tdalib.topology.diagram_set import DiagramSet
 from tdalib.topology.distance_matrix import MAX_DIAGRAMS
 from tdalib.topology.distances import check_metric, paired_distances
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
 
 GAPS = ("error", "skip")
 _PAIRS_PER_CALL = 2**15  # of windows: enough to hide the cost of a call, few enough to stay in the processor's cache
@@ -132,7 +130,7 @@ class WindowedDiagrams:
     diagrams: DiagramSet
     bounds: list[Ints]
     first: Ints
-    usable: NDArray[np.bool_]
+    usable: Flags
     common: bool
 
     def __len__(self) -> int:

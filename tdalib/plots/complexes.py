@@ -7,17 +7,15 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PatchCollection, PolyCollection
 from matplotlib.patches import Circle
-from numpy.typing import NDArray
 from scipy.spatial.distance import cdist, pdist, squareform
 
+from tdalib._arrays import Flags, Floats
 from tdalib.plots.style import BLACK, BLUE, DEGREES, GREEN, GREY, ORANGE, RED, SKY
 from tdalib.plots.topology import plot_barcode, plot_diagram
 from tdalib.topology.origins import sublevel_origins
 
-Floats = NDArray[np.float64]
 
-
-def _join(ax: Axes, points: Floats, near: NDArray[np.bool_], *, lw: float) -> None:
+def _join(ax: Axes, points: Floats, near: Flags, *, lw: float) -> None:
     """Draw an edge between each two points that are near, and fill every triangle of edges."""
     ahead = np.triu(near, 1)
     triangles: Any = points[np.argwhere(ahead[:, :, None] & ahead[:, None, :] & ahead[None, :, :])]

@@ -6,14 +6,12 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from numpy.typing import NDArray
 
+from tdalib._arrays import Floats
 from tdalib.controls._figure import plot_scores
 from tdalib.controls.result import ControlledComparison
 from tdalib.plots.style import BLACK, BLUE, CHANCE, GREY, OURS, RED
 from tdalib.plots.topology import plot_diagram
-
-Floats = NDArray[np.float64]
 
 
 def draw_pair(signals: Mapping[str, Floats], diagrams: Sequence[Floats], *, fs: float, kind: str, title: str) -> Figure:

@@ -7,17 +7,15 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import LogLocator, NullLocator
-from numpy.typing import NDArray
 from sklearn.metrics import roc_curve
 
+from tdalib._arrays import Floats
 from tdalib.evaluation.auc import auc
 from tdalib.evaluation.vote_scores import cell_aucs, mean_auc
 from tdalib.plots.landscapes import plot_layers
 from tdalib.plots.scores import plot_heatmap
 from tdalib.plots.style import BLACK, BLUE, CHANCE, GREEN, GREY, ORANGE, PURPLE, RED
 from tdalib.topology.landscapes import exact_landscape
-
-Floats = NDArray[np.float64]
 
 GROUPS = {"control": BLUE, "ALS": GREEN, "HD": RED, "PD": PURPLE}
 MARKERS = {"control": "o", "ALS": "s", "HD": "^", "PD": "D"}

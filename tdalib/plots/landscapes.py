@@ -2,14 +2,11 @@
 
 from collections.abc import Sequence
 
-import numpy as np
 from matplotlib.axes import Axes
-from numpy.typing import NDArray
 
+from tdalib._arrays import Floats
 from tdalib.evaluation.curves import mean_band
 from tdalib.plots.style import BLACK, BLUE, GREEN, ORANGE
-
-Floats = NDArray[np.float64]
 
 
 def plot_layers(ax: Axes, layers: Sequence[Floats], *, colour: str, unit: str) -> None:

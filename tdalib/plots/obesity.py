@@ -9,17 +9,16 @@ from matplotlib.colors import PowerNorm
 from matplotlib.image import AxesImage
 from numpy.typing import NDArray
 
+from tdalib._arrays import Flags, Floats, Ints
 from tdalib.evaluation.permutation import PermutationResult
 from tdalib.plots.style import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, RED
 from tdalib.topology.minmax import extrema, minmax_diagram
-
-Floats = NDArray[np.float64]
 
 FIRST, SECOND = RED, BLUE
 PAIR_COLOURS = (FIRST, PURPLE, SECOND)
 
 
-def plot_actogram(ax: Axes, signals: Floats, groups: Mapping[str, NDArray[np.bool_]]) -> AxesImage:
+def plot_actogram(ax: Axes, signals: Floats, groups: Mapping[str, Flags]) -> AxesImage:
     """Draw a row for each person, group by group, with counts as darkness. Gaps are orange."""
     rows = np.vstack([signals[members] for members in groups.values()])
     extent = (0.0, signals.shape[1] / 60, float(len(rows)), 0.0)
@@ -122,14 +121,14 @@ def plot_window(ax: Axes, two: Floats, minutes: slice, names: Sequence[str]) -> 
     ax.legend(loc="lower center", bbox_to_anchor=(0.5, 0.98), ncols=2)
 
 
-def plot_distance_over_time(ax: Axes, bounds: NDArray[np.int64], distances: Floats, *, colour: str = PURPLE) -> None:
+def plot_distance_over_time(ax: Axes, bounds: Ints, distances: Floats, *, colour: str = PURPLE) -> None:
     """Draw what distance_over_time() returns for counts by the minute, with its mean as a dashed line."""
     ax.stairs(distances, bounds / 60, color=colour, fill=True)
     ax.axhline(float(np.nanmean(distances)), color=BLACK, ls="--", lw=1, label="mean distance")
     ax.set(xlabel="time (h)", ylabel="distance (counts)")
 
 
-def plot_distance_matrix(ax: Axes, matrix: Floats, groups: Mapping[str, NDArray[np.bool_]], *, mark: int) -> None:
+def plot_distance_matrix(ax: Axes, matrix: Floats, groups: Mapping[str, Flags], *, mark: int) -> None:
     """Draw everyone's distances, group by group, with arrows at the row and the column of one person."""
     order = np.concatenate([np.flatnonzero(members) for members in groups.values()])
     shown = np.where(np.eye(len(order), dtype=bool), np.nan, matrix[np.ix_(order, order)])
@@ -148,9 +147,7 @@ def plot_distance_matrix(ax: Axes, matrix: Floats, groups: Mapping[str, NDArray[
     ax.plot(place, 1.035, "v", color=BLACK, transform=ax.get_xaxis_transform(), clip_on=False)
 
 
-def plot_remoteness(
-    ax: Axes, matrix: Floats, activity: Floats, groups: Mapping[str, NDArray[np.bool_]], *, mark: int
-) -> None:
+def plot_remoteness(ax: Axes, matrix: Floats, activity: Floats, groups: Mapping[str, Flags], *, mark: int) -> None:
     """Draw each person's mean distance to the others against their activity, with an arrow at one person."""
     remoteness = matrix.sum(axis=1) / (len(matrix) - 1)
     for (name, members), colour, marker in zip(groups.items(), (FIRST, SECOND), "os", strict=True):

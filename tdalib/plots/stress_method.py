@@ -8,8 +8,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
-from numpy.typing import NDArray
 
+from tdalib._arrays import Floats
 from tdalib.features.subwindows import DIAGRAMS, Subwindows, embedding_dimensions, subwindow_diagrams
 from tdalib.plots import style
 from tdalib.plots.stress_signals import plot_correlations, plot_segments
@@ -17,8 +17,6 @@ from tdalib.plots.topology import plot_cloud, plot_diagram
 from tdalib.signals.embedding import delay_embedding
 from tdalib.signals.recording import Segment, Signal
 from tdalib.topology.summaries import SUMMARIES
-
-Array = NDArray[np.float64]
 
 
 def draw_channels(segments: Sequence[Segment], units: Mapping[str, str], *, title: str) -> Figure:
@@ -29,7 +27,7 @@ def draw_channels(segments: Sequence[Segment], units: Mapping[str, str], *, titl
     return figure
 
 
-def _shaded(ax: Axes, values: Array, title: str) -> None:
+def _shaded(ax: Axes, values: Floats, title: str) -> None:
     ax.imshow(values, cmap="Blues", vmin=0, vmax=1, aspect="auto", interpolation="nearest")
     ax.set_title(title, loc="left")
     ax.tick_params(length=0, labelsize=8)
@@ -95,7 +93,7 @@ def draw_pipeline(window: Signal, described: Subwindows, start_s: float) -> Figu
     return figure
 
 
-def _plot_on_one_scale(axes: Sequence[Axes], diagrams: Sequence[Mapping[str, Array]]) -> None:
+def _plot_on_one_scale(axes: Sequence[Axes], diagrams: Sequence[Mapping[str, Floats]]) -> None:
     """Draw diagrams with the same limits, and so with infinity at the same height."""
     values = np.concatenate([bars[np.isfinite(bars)] for named in diagrams for bars in named.values()])
     low, span = values.min(), np.ptp(values) or 1.0

@@ -6,15 +6,14 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from numpy.typing import NDArray
 
+from tdalib._arrays import Floats
 from tdalib.plots import style
 from tdalib.plots.scores import plot_curves, plot_intervals
 from tdalib.plots.topology import plot_cloud, plot_diagram
 from tdalib.signals.embedding import delay_embedding
 from tdalib.signals.recording import Signal
 
-Array = NDArray[np.float64]
 _COLOURS = {"RESP": style.GREEN, "ECG": style.BLUE}
 _NAMES = {"RESP": "breathing", "ECG": "ECG"}
 _PANELS = {
@@ -40,7 +39,7 @@ def draw_windows(windows: Mapping[str, Signal], start_s: float, end_s: float) ->
     return figure
 
 
-def draw_embeddings(waves: Mapping[str, Array], lifetimes: Mapping[tuple[str, int], float]) -> Figure:
+def draw_embeddings(waves: Mapping[str, Floats], lifetimes: Mapping[tuple[str, int], float]) -> Figure:
     """Draw two waves beside their embeddings. `lifetimes` has the longest loop's for each wave and dimension."""
     figure, axes = plt.subplots(2, 3, figsize=(9, 4.8), width_ratios=[1.7, 1, 1])
     for row, (name, wave) in zip(axes, waves.items(), strict=True):
@@ -54,7 +53,7 @@ def draw_embeddings(waves: Mapping[str, Array], lifetimes: Mapping[tuple[str, in
 
 
 def draw_ten_diagrams(
-    piece: Signal, diagrams: Mapping[str, Array], dimensions: Mapping[str, int], *, kind: str, title: str
+    piece: Signal, diagrams: Mapping[str, Floats], dimensions: Mapping[str, int], *, kind: str, title: str
 ) -> Figure:
     """Draw a subwindow's two level-set diagrams, and each of its four clouds above that cloud's diagrams."""
     figure, axes = plt.subplots(2, 5, figsize=(11, 4.6))

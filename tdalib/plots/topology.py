@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from tdalib._arrays import Floats
 from tdalib.errors import InputError, as_numbers
 from tdalib.plots.style import BLACK, BLUE, DEGREES, GREY, PALETTE
 from tdalib.topology.diagram_set import checked_diagram, named_diagrams
 
-Floats = NDArray[np.float64]
 Diagrams = Mapping[str, Floats]
 
 

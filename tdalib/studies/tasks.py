@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from tdalib._arrays import Floats
 from tdalib.datasets import drivedb, lungsounds, wesad
 from tdalib.signals.downsampling import downsample
 from tdalib.signals.outliers import replace_outliers
@@ -17,7 +17,6 @@ from tdalib.signals.resampling import resample
 from tdalib.signals.windows import samples
 from tdalib.studies import gait, obesity
 
-Floats = NDArray[np.float64]
 Folder = str | Path | None
 
 _SOUND_HZ, _CLIP_S, _CLIPS_OF_A_KIND = 4000, 0.32, 4

@@ -8,11 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from tdalib._arrays import Flags, Floats, Ints, Singles
 from tdalib.errors import LARGEST_VALUE, InputError, as_numbers, require_finite
 from tdalib.topology._kernels.cloud_distances import HEADROOM, cloud_distances
 
-Floats = NDArray[np.float64]
-Singles = NDArray[np.float32]
 Metric = str | Callable[[Floats, Floats], float]
 
 _SMALLEST = float(np.finfo(np.float32).smallest_normal)
@@ -142,7 +141,7 @@ def _ordinary_size(largest_below: Callable[[float], float]) -> float:
     return max(second, min(largest, 1)) if 0 < second < largest / 1000 else largest
 
 
-def _differ(a: Floats, b: Floats, size: float) -> NDArray[np.bool_]:
+def _differ(a: Floats, b: Floats, size: float) -> Flags:
     with np.errstate(invalid="ignore", over="ignore"):  # two infinities agree
         return np.abs(a - b) > 1e-5 * np.maximum(size, np.minimum(a, b))
 
@@ -214,7 +213,7 @@ def _not_huge(largest: float) -> float:
     return largest
 
 
-def _one_of_each(u: NDArray[np.int64], v: NDArray[np.int64], lengths: Floats, n: int) -> NDArray[np.bool_]:
+def _one_of_each(u: Ints, v: Ints, lengths: Floats, n: int) -> Flags:
     """Which entries name each edge once. Either triangle alone will do; if both are there, they must agree."""
     upper, lower = u < v, u > v
     if not (upper.any() and lower.any()):

@@ -5,17 +5,14 @@ coordinates, so its cost is bounded however long the piece is.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
+from tdalib._arrays import Floats, Ints, Singles
 from tdalib._jit import kernel, on_every_core
 from tdalib.topology._kernels.bars import finite_flag_bars
 from tdalib.topology._kernels.cloud_distances import _fill_rows, _in_columns
 from tdalib.topology._kernels.sweep import flag_bars
 from tdalib.topology.levelsets import level_bars
 from tdalib.topology.summaries import SUMMARIES, summarise_into
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
 
 SPANS = {"1/8": 1 / 8, "1/4": 1 / 4, "3/8": 3 / 8, "1/2": 1 / 2}
 _POINTS, _COORDINATES = 64, 256
@@ -33,7 +30,7 @@ def _samples_of_points(length: int, share: float) -> Ints:
 
 
 @kernel
-def _distances(piece: Floats, taken: Ints) -> tuple[NDArray[np.float32], float]:
+def _distances(piece: Floats, taken: Ints) -> tuple[Singles, float]:
     cloud, distances = np.empty(taken.shape), np.zeros((len(taken), len(taken)), np.float32)
     for i in range(len(taken)):
         for k in range(taken.shape[1]):

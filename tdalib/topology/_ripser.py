@@ -14,13 +14,9 @@ import time
 import warnings
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
+from tdalib._arrays import Floats
 from tdalib._jit import _is_compiled
 from tdalib.errors import InputError
-
-Floats = NDArray[np.float64]
 
 SMALL_JOB = 10**6  # simplices of the highest dimension
 STAND_IN_POINTS = 180  # its triangles are a small job

@@ -6,13 +6,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from tdalib._arrays import Floats, Ints
 from tdalib.errors import InputError, as_numbers, require_finite
 from tdalib.topology.formats import UNNAMED, split_diagrams
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
 
 
 def _shape_advice(shape: tuple[int, ...]) -> str:

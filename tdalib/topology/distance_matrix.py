@@ -4,14 +4,12 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from tdalib._arrays import Floats
 from tdalib._jit import on_every_core
 from tdalib.errors import InputError
 from tdalib.topology.diagram_set import _joined, each_diagram
 from tdalib.topology.distances import check_metric, paired_distances
-
-Floats = NDArray[np.float64]
 
 MAX_DIAGRAMS = 10_000  # their matrix takes 800 MB
 _WORK = 2**16  # pairs of points in one call: enough to hide its cost, and little enough to let Ctrl-C through

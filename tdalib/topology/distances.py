@@ -15,16 +15,14 @@ import math
 from functools import partial
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from tdalib._arrays import Floats, Ints
 from tdalib._jit import Stop, _stoppable, kernel, step, stopped
 from tdalib.errors import InputError, one_of, positive
 from tdalib.topology._kernels.matching import FREE, SCRATCH_ROWS, cheapest_matching, least_worst_edge
 from tdalib.topology._kernels.small_matchings import SMALL, small_wasserstein
 from tdalib.topology.diagram_set import DiagramSet, _joined, checked_diagram
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
 
 METRICS = ("modified_hausdorff", "hausdorff", "wasserstein", "bottleneck")
 GROUNDS = ("chebyshev", "euclidean")

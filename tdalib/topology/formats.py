@@ -5,11 +5,9 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from tdalib._arrays import Floats
 from tdalib.errors import InputError, as_numbers
-
-Floats = NDArray[np.float64]
 
 UNNAMED = "diagram"
 _HIGHEST_DEGREE = 9  # a third column beyond this is no degree

@@ -7,13 +7,12 @@ scale t. Heights are as in the definition and in persim; GUDHI's are √2 times 
 from collections.abc import Iterable
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from tdalib._arrays import Floats
 from tdalib.errors import InputError, as_series, whole
 from tdalib.topology.diagram_set import each_diagram
 from tdalib.topology.summaries import finite_bars
-
-Floats = NDArray[np.float64]
 
 MAX_SAMPLES = 10**7  # layers × grid points, for one diagram
 _BLOCK = 2**20  # tent heights held at once

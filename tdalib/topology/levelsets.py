@@ -7,12 +7,11 @@ infinite height at both ends flush the stack, and what remains is the global min
 """
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from tdalib._arrays import Floats
 from tdalib._jit import kernel
 from tdalib.errors import as_series
-
-Floats = NDArray[np.float64]
 
 
 @kernel

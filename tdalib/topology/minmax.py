@@ -9,14 +9,12 @@ as soon as the series passes the outer of them. The final −∞ passes them all
 import math
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from tdalib._arrays import Floats, Ints
 from tdalib._jit import kernel, step
 from tdalib.errors import InputError, as_samples, as_series, one_of, require_finite
 from tdalib.topology.diagram_set import DiagramSet
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
 
 EDGES = ("padded", "checked")
 

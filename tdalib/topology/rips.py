@@ -4,8 +4,9 @@ import math
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from tdalib._arrays import Floats
 from tdalib.errors import InputError, number, whole
 from tdalib.topology import _filtration
 from tdalib.topology._filtration import Dense, Metric, Sparse
@@ -15,8 +16,6 @@ from tdalib.topology._kernels.link_sweep import _add_edges
 from tdalib.topology._kernels.sweep import SWEEP_POINTS
 from tdalib.topology._kernels.sweep import flag_bars as flag_bars  # released under this module's name
 from tdalib.topology._ripser import by_ripser, stands_in_for
-
-Floats = NDArray[np.float64]
 
 KERNEL_POINTS = 2000  # the limit for methods that need the diagrams of very many clouds
 MAX_POINTS = {0: 10_000, 1: 10_000, 2: 500, 3: 120}  # by maxdim; a sparse graph may have as many edges as these have
@@ -29,9 +28,10 @@ def _require_room(points: int, maxdim: int, thresh: float, *, precomputed: bool)
     if points > limit:
         every = math.ceil(points / limit)
         fewer = f"x[::{every}, ::{every}]" if precomputed else f"x[::{every}], or choose points with landmarks()"
+        hint = " A finite thresh allows more points." if points <= MAX_POINTS[1] else ""
         raise InputError(
             f"x has {points:,} points, and the limit for maxdim={maxdim} is {limit:,}, to keep within memory. "
-            f"Subsample it, such as {fewer}.{' A finite thresh allows more points.' * (points <= MAX_POINTS[1])}"
+            f"Subsample it, such as {fewer}.{hint}"
         )
 
 

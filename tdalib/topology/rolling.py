@@ -6,12 +6,11 @@ a window depends on its own rows alone and a constant has a deviation of exactly
 """
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from tdalib._arrays import Floats
 from tdalib._jit import kernel, on_every_core
 from tdalib.errors import InputError, as_numbers, whole
-
-Floats = NDArray[np.float64]
 
 
 @kernel

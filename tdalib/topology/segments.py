@@ -1,8 +1,8 @@
 """Summaries of the level-set and delay-embedding diagrams of many segments of one series, in one call."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from tdalib._arrays import Floats, Ints
 from tdalib._jit import kernel, on_every_core
 from tdalib.topology._kernels.bars import finite_flag_bars
 from tdalib.topology._kernels.cloud_distances import unit_for
@@ -10,9 +10,6 @@ from tdalib.topology._kernels.delay_distances import delay_distances
 from tdalib.topology._kernels.sweep import flag_bars
 from tdalib.topology.levelsets import level_bars
 from tdalib.topology.summaries import SUMMARIES, summarise_into
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
 
 _LONG = 512  # samples; the clouds of a longer segment are taken one by one from Python, so that Ctrl-C gets through
 

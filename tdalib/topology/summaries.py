@@ -11,12 +11,11 @@ With lifetimes l = death - birth:
 """
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from tdalib._arrays import Floats
 from tdalib._jit import kernel, step
 from tdalib.topology.diagram_set import checked_diagram
-
-Floats = NDArray[np.float64]
 
 SUMMARIES = ("wasserstein", "bottleneck", "entropy", "betti_l1", "betti_l2", "landscape_l1", "landscape_l2")
 

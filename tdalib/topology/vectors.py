@@ -6,13 +6,12 @@ An empty diagram gives zeros. Images and silhouettes drop infinite bars, which t
 from collections.abc import Iterable
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from tdalib._arrays import Floats
 from tdalib.errors import InputError, as_series, number, positive
 from tdalib.topology.diagram_set import each_diagram
 from tdalib.topology.summaries import finite_bars
-
-Floats = NDArray[np.float64]
 
 
 def _edges(values: ArrayLike, name: str) -> Floats:

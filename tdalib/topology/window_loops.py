@@ -7,15 +7,11 @@ faint ringing beside a click would pass for a tone.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
+from tdalib._arrays import Floats, Ints, Singles
 from tdalib._jit import kernel, step
 from tdalib.errors import InputError, as_numbers, as_series, require_finite, whole
 from tdalib.topology._kernels.sweep import ALWAYS_FITS, flag_bars
-
-Floats = NDArray[np.float64]
-Singles = NDArray[np.float32]
-Ints = NDArray[np.int64]
 
 MAX_POINTS = ALWAYS_FITS  # so few that the sweep always has room for their loops
 

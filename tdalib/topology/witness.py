@@ -9,14 +9,13 @@ persistence is that of a flag filtration.
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from tdalib._arrays import Floats
 from tdalib._jit import kernel
 from tdalib.errors import InputError, as_numbers, as_samples, positive, require_finite, whole
 from tdalib.topology.diagram_set import checked_diagram, each_diagram
 from tdalib.topology.rips import rips
-
-Floats = NDArray[np.float64]
 
 MAX_LANDMARKS = 1000
 _WITNESSES = 1024  # at a time, so that memory does not grow with the cloud

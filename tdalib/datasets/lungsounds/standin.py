@@ -8,15 +8,13 @@ import itertools
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from scipy import signal
 
+from tdalib._arrays import Floats
 from tdalib.datasets.lungsounds.loader import LungRecording, in_development
 from tdalib.errors import InputError, _explained, one_of, positive, whole
 from tdalib.signals.recording import Signal
 from tdalib.signals.windows import samples
-
-Floats = NDArray[np.float64]
 
 FS = 8000
 NORMAL = {"normal, apex": 450, "normal, midlung": 300, "normal, chest wall": 200}  # where the noise falls off, Hz

@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 from scipy.signal import butter, lfilter
 from scipy.special import ndtri
 
+from tdalib._arrays import Floats
 from tdalib.signals.recording import Signal
 from tdalib.signals.surrogates import phase_randomised
 
-Floats = NDArray[np.float64]
 Source = Callable[[np.random.Generator, int, Floats, int], Floats]
 """Given a length, a session's three traits (each about standard normal) and its label (0 or 1), its samples."""
 

@@ -3,13 +3,11 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from tdalib._arrays import Floats
 from tdalib.errors import InputError, as_numbers, require_finite
 
-Floats = NDArray[np.float64]
 Walks = Mapping[str, pd.DataFrame]
 Cell = tuple[str, int | str]
 Diagrams = Mapping[Cell, Mapping[str, Floats]]  # by cell, then by person

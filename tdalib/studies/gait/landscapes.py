@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from tdalib._arrays import Floats
 from tdalib.errors import InputError, one_of, positive, whole
 from tdalib.signals.delay import delay_rule
 from tdalib.signals.embedding import delay_embedding
 from tdalib.signals.landmarks import METHODS, landmarks
 from tdalib.signals.outliers import replace_outliers, z_score
-from tdalib.studies.gait._checks import Cell, Diagrams, Floats, Walks, _require, _require_dict, _rows_of, _series_of
+from tdalib.studies.gait._checks import Cell, Diagrams, Walks, _require, _require_dict, _rows_of, _series_of
 from tdalib.topology.landscapes import sampled_landscape
 from tdalib.topology.rips import rips
 

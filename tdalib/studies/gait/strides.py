@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from tdalib._arrays import Floats
 from tdalib.datasets.gaitndd.loader import SERIES
 from tdalib.errors import InputError, as_series, number, positive, whole
 from tdalib.signals.outliers import replace_outliers, z_score
 from tdalib.signals.steps import foot_contacts
-from tdalib.studies.gait._checks import Floats, Walks, _require_dict, _series_of
+from tdalib.studies.gait._checks import Walks, _require_dict, _series_of
 
 STATISTICS = ("mean", "sd", "cv", "iqr", "step", "autocorrelation")
 

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from tdalib._arrays import Floats
 from tdalib.errors import InputError, one_of
 from tdalib.evaluation.forest import Forest, _checked
 from tdalib.evaluation.trees import grow_forest
 from tdalib.studies.gait._checks import (
     CONTROL,
     Diagrams,
-    Floats,
     _require,
     _require_dict,
     _require_groups,

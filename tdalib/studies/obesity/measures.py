@@ -5,12 +5,11 @@
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import stats
 
+from tdalib._arrays import Floats
 from tdalib.errors import InputError, as_numbers, positive, require_finite, whole
-
-Floats = NDArray[np.float64]
 
 
 def outcome(start: float, after_diet: float | None, after_two_years: float | None = None) -> str | None:

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from scipy import stats
 
+from tdalib._arrays import Flags, Floats
 from tdalib.datasets.nhanes.loader import find_nhanes, load_nhanes
 from tdalib.datasets.nhanes.standin import simulate_cohort
 from tdalib.datasets.published import published
@@ -19,9 +19,6 @@ from tdalib.io.cohorts import load_cohort
 from tdalib.signals.cohort import Cohort
 from tdalib.studies.obesity.measures import each_pair, is_included
 from tdalib.topology.minmax import minmax_diagram
-
-Floats = NDArray[np.float64]
-Marks = NDArray[np.bool_]
 
 NAMES = {
     "modified_hausdorff": "modified Hausdorff",
@@ -72,7 +69,7 @@ def kinds_of_pair(groups: Sequence[str]) -> dict[str, str]:
     return dict(zip(pairs.KINDS, [f"{one}–{one}", f"{one}–{other}", f"{other}–{other}"], strict=True))
 
 
-def median_pairs(matrix: Floats, first: Marks) -> dict[str, list[int]]:
+def median_pairs(matrix: Floats, first: Flags) -> dict[str, list[int]]:
     """Return the two people of each kind of pair whose distance is the median, a member of the first group first."""
     values, everyone = pairs.pair_values(matrix, first), np.column_stack(np.triu_indices(len(first), 1))
     found = {}
@@ -96,7 +93,7 @@ def busiest_window(signals: Floats, *, window: int = 20) -> slice:
     raise InputError(f"In no window of {window} minutes do these people all have a peak. Change `window`.")
 
 
-def three_tests(matrix: Floats, first: Marks, *, permutations: int = 9999, seed: int = 0) -> dict[str, float]:
+def three_tests(matrix: Floats, first: Flags, *, permutations: int = 9999, seed: int = 0) -> dict[str, float]:
     """Return the p-values of the paper's t-test on pairs, and of the two tests that shuffle people."""
     return {
         "pair t-test": pairs.pair_t_test(matrix, first),
@@ -116,7 +113,7 @@ def _spread(mean: float, sd: float) -> str:
     return f"{mean:,.{digits}f} ± {sd:,.{digits}f}"
 
 
-def simple_table(features: pd.DataFrame, first: Marks, groups: Sequence[str]) -> pd.DataFrame:
+def simple_table(features: pd.DataFrame, first: Flags, groups: Sequence[str]) -> pd.DataFrame:
     """Return Table 1 beside the same for simple_features(): each group's mean ± deviation, and Student's p."""
     (tables, p_values), rows = printed(), {}
     for name, values in features.items():
@@ -128,7 +125,7 @@ def simple_table(features: pd.DataFrame, first: Marks, groups: Sequence[str]) ->
     return pd.DataFrame(rows, pd.MultiIndex.from_tuples(header)).T
 
 
-def pair_table(matrix: Floats, first: Marks, groups: Sequence[str], *, measure: str) -> pd.DataFrame:
+def pair_table(matrix: Floats, first: Flags, groups: Sequence[str], *, measure: str) -> pd.DataFrame:
     """Return one of Tables 2 to 4 beside the same for a matrix: each kind of pair's mean ± deviation, and the p's."""
     tables, p_values = printed()
     theirs = [_spread(*tables.loc[(measure, kind), ["mean", "sd"]]) for kind in pairs.KINDS]

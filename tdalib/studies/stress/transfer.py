@@ -7,17 +7,15 @@ from collections.abc import Collection
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from threadpoolctl import threadpool_limits
 
+from tdalib._arrays import Flags, Floats
 from tdalib._jit import on_every_core
 from tdalib.errors import InputError, _explained, require_finite
 from tdalib.evaluation._shortcuts import forest_votes, prepared
 from tdalib.evaluation.auc import auc
 from tdalib.evaluation.classifiers import classifier
 from tdalib.evaluation.folds import _leaving_out, thinned
-
-Floats = NDArray[np.float64]
 
 
 def _values(table: pd.DataFrame) -> Floats:
@@ -26,14 +24,14 @@ def _values(table: pd.DataFrame) -> Floats:
     return values
 
 
-def _votes(train: Floats, stressed: NDArray[np.bool_], test: Floats, trees: int, seed: int) -> Floats:
+def _votes(train: Floats, stressed: Flags, test: Floats, trees: int, seed: int) -> Floats:
     if len(np.unique(stressed)) < 2:
         raise InputError("The training windows are all of one class. Use more people or shorter windows.")
     known, unknown = prepared(train, test)
     return forest_votes(classifier("RF", trees=trees, seed=seed)[-1], known, stressed.astype(np.int64), unknown)[:, 1]
 
 
-def _stressed(table: pd.DataFrame, stressful: Collection[str], every: int) -> tuple[NDArray[np.bool_], ...]:
+def _stressed(table: pd.DataFrame, stressful: Collection[str], every: int) -> tuple[Flags, ...]:
     """Which windows are stressful, and which are trained on."""
     stressed = table.index.get_level_values("condition").isin(list(stressful))
     return stressed, thinned(pd.Series(stressed, table.index), every)

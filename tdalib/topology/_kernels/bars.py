@@ -7,15 +7,13 @@ Both go through the edges in the same order, so they find the same bars in the s
 from collections.abc import Iterable
 
 import numpy as np
-from numpy.typing import NDArray
 
+from tdalib._arrays import Floats, Singles
 from tdalib._jit import _leave_if_stopped
 from tdalib.topology._kernels.edge_batches import _edge_batches, _lengths
 from tdalib.topology._kernels.edges import Edges
 from tdalib.topology._kernels.link_sweep import _pair_edges
 from tdalib.topology._kernels.sweep import SWEEP_POINTS, flag_bars
-
-Floats = NDArray[np.float64]
 
 
 def bars_by_links(batches: Iterable[Edges], n: int, unit: float, *, loops: bool = True) -> tuple[Floats, Floats]:
@@ -25,7 +23,7 @@ def bars_by_links(batches: Iterable[Edges], n: int, unit: float, *, loops: bool 
     return np.column_stack((np.zeros(n), deaths))[deaths > 0], h1[h1[:, 1] > h1[:, 0]]
 
 
-def finite_flag_bars(distances: NDArray[np.float32], unit: float) -> tuple[Floats, Floats]:
+def finite_flag_bars(distances: Singles, unit: float) -> tuple[Floats, Floats]:
     """Return the bars of flag_bars() for finite distances, whatever the number of points and of loops."""
     _leave_if_stopped()
     if len(distances) <= SWEEP_POINTS:

@@ -3,11 +3,9 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
+from tdalib._arrays import Floats, Singles
 from tdalib._jit import kernel, step
-
-Floats = NDArray[np.float64]
 
 HEADROOM = 100  # octaves between the unit and the largest length; float32 has 127 above 1, and 126 below
 _WORK_AT_A_TIME = 2**28  # differences; about a tenth of a second, after which Ctrl-C gets through
@@ -36,7 +34,7 @@ def _in_columns(cloud: Floats) -> tuple[Floats, float]:
 
 
 @kernel
-def _fill_rows(columns: Floats, first: int, last: int, distances: NDArray[np.float32]) -> None:
+def _fill_rows(columns: Floats, first: int, last: int, distances: Singles) -> None:
     sums = np.zeros(len(distances))
     for i in range(first, last):
         row = distances[i, i + 1 :]
@@ -50,7 +48,7 @@ def _fill_rows(columns: Floats, first: int, last: int, distances: NDArray[np.flo
             row[j], sums[j] = np.sqrt(sums[j]), 0.0
 
 
-def cloud_distances(cloud: Floats) -> tuple[NDArray[np.float32], float]:
+def cloud_distances(cloud: Floats) -> tuple[Singles, float]:
     """Return a matrix of which only the upper triangle is set, and its unit."""
     n, (columns, unit) = len(cloud), _in_columns(cloud)
     distances, rows = np.empty((n, n), np.float32), max(1, _WORK_AT_A_TIME // columns.size)

@@ -14,14 +14,14 @@ import heapq
 import numpy as np
 from numpy.typing import NDArray
 
+from tdalib._arrays import Floats, Ints, Singles
 from tdalib._jit import kernel, lowest_bit, step
 from tdalib.topology._kernels.edge_batches import _edge_batches
 from tdalib.topology._kernels.edges import Edges, ends
-from tdalib.topology._kernels.graph import Bits, Ints
+from tdalib.topology._kernels.graph import Bits
 from tdalib.topology._kernels.link_sweep import _LinkSweep
 from tdalib.topology._kernels.loop_sums import _Sums, edge_term, resolve, signed, span
 
-Singles = NDArray[np.float32]
 _U = np.uint64
 _WAYS = 8  # different sums of loops with which the search may reach one point
 
@@ -50,7 +50,7 @@ def _is_older(bits: NDArray[np.uint32], u: int, v: int, edge: np.uint64) -> bool
 
 
 @step
-def _way_to_take(words: Bits, costs: NDArray[np.float64], word: np.uint64, cost: float) -> int:
+def _way_to_take(words: Bits, costs: Floats, word: np.uint64, cost: float) -> int:
     """Among the ways of reaching a point, the one that a path of this sum and cost improves on, or -1."""
     for way in range(_WAYS):
         if costs[way] == np.inf:

@@ -6,11 +6,9 @@ are running sums. Nothing is ever subtracted, so a large artefact cannot drown t
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
+from tdalib._arrays import Floats, Singles
 from tdalib._jit import kernel, step
-
-Floats = NDArray[np.float64]
 
 
 @step
@@ -23,7 +21,7 @@ def _sum_tails(x: Floats, block: int, lags: int, tails: Floats) -> None:
 
 
 @step
-def _add_heads(x: Floats, block: int, tails: Floats, head: Floats, distances: NDArray[np.float32]) -> None:
+def _add_heads(x: Floats, block: int, tails: Floats, head: Floats, distances: Singles) -> None:
     """Fill the rows of the vectors that start in this block."""
     dim, n = len(tails) - 1, len(distances)
     for lag in range(n):
@@ -38,7 +36,7 @@ def _add_heads(x: Floats, block: int, tails: Floats, head: Floats, distances: ND
 
 
 @kernel
-def delay_distances(x: Floats, dim: int) -> NDArray[np.float32]:
+def delay_distances(x: Floats, dim: int) -> Singles:
     """Return an (n, n) matrix of which only the upper triangle is set, for the n = len(x) - dim + 1 vectors."""
     n = len(x) - dim + 1
     distances = np.empty((n, n), np.float32)

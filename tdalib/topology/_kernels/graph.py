@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from tdalib._arrays import Ints
 from tdalib._jit import lowest_bit, step
 from tdalib.topology._kernels.blocks import WORDS, any_bit, block
 
 Bits = NDArray[np.uint64]
-Ints = NDArray[np.int64]
 _U = np.uint64
 
 

@@ -18,11 +18,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from tdalib._arrays import Ints
 from tdalib._jit import _kernel_in_place, _leave_if_stopped, step
 from tdalib.errors import InputError
 from tdalib.topology._kernels.blocks import WORDS
 from tdalib.topology._kernels.edges import Edges, ends
-from tdalib.topology._kernels.graph import Bits, Ints, connect, first_unsettled, root, share_neighbour
+from tdalib.topology._kernels.graph import Bits, connect, first_unsettled, root, share_neighbour
 from tdalib.topology._kernels.links import link_pieces
 from tdalib.topology._kernels.loop_sums import (
     ALIVE,

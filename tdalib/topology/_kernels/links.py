@@ -7,9 +7,10 @@ So one apex from each connected piece of the link is enough, and nearly every li
 
 import numpy as np
 
+from tdalib._arrays import Ints
 from tdalib._jit import lowest_bit, step
 from tdalib.topology._kernels.blocks import WORDS, any_bit, block, put
-from tdalib.topology._kernels.graph import Bits, Ints, bit
+from tdalib.topology._kernels.graph import Bits, bit
 
 _U = np.uint64
 _LINK, _REST = 0, 1  # the two scratch rows: the link, and the part of it that has not been reached

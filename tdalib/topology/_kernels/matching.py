@@ -7,13 +7,8 @@ so nothing is allocated: the caller lends the arrays. Once `stop` is set they gi
 
 import math
 
-import numpy as np
-from numpy.typing import NDArray
-
+from tdalib._arrays import Floats, Ints
 from tdalib._jit import Stop, step, stopped
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
 
 FREE = -1
 SCRATCH_ROWS = 3

@@ -11,13 +11,10 @@ vector instructions. Nothing is subtracted, so equal diagrams give exactly zero.
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
+from tdalib._arrays import Floats, Ints
 from tdalib._jit import kernel, lowest_bit, step
 from tdalib.topology.diagram_set import DiagramSet
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
 
 SMALL = 10  # beyond this, 2^m costs more than the branches do
 LANES = 64  # pairs in a queue

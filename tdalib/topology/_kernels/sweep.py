@@ -15,14 +15,13 @@ docs/kernels.md goes through it with an example.
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from tdalib._arrays import Floats, Ints, Singles
 from tdalib._jit import kernel, lowest_bit, step
 from tdalib.topology._kernels.blocks import WORDS, any_bit, block
 from tdalib.topology._kernels.edges import Edges, ends, sorted_edges
-from tdalib.topology._kernels.graph import Bits, Ints, bit, connect, root, share_neighbour
+from tdalib.topology._kernels.graph import Bits, bit, connect, root, share_neighbour
 
-Floats = NDArray[np.float64]
 _U = np.uint64
 
 SWEEP_POINTS = 1024  # larger clouds are faster by link_sweep.py, and so are those with more live loops than this:
@@ -266,7 +265,7 @@ def sweep(edges: Edges, n: int) -> tuple[bool, Ints, Ints]:
 
 
 @kernel
-def flag_bars(distances: NDArray[np.float32], unit: float) -> tuple[bool, Floats, Floats]:
+def flag_bars(distances: Singles, unit: float) -> tuple[bool, Floats, Floats]:
     """Return whether sweep() had room, and the finite H0 and H1 bars of positive length, times `unit`.
 
     This is for other kernels. From Python call finite_flag_bars(), which cannot come back without them.
