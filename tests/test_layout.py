@@ -72,8 +72,9 @@ def test_there_is_no_import_cycle(unit):
 
 def test_topology_knows_only_arrays_and_gudhi_is_only_a_peer():
     for module, names in IMPORTS.items():
-        banned = ("gudhi",) * (folder(module) != "benchmarks")
-        banned += ("pandas", "matplotlib", "pathlib", "tdalib.files") * (folder(module) == "topology")
+        banned = {"benchmarks": (), "topology": ("gudhi", "pandas", "matplotlib", "pathlib", "tdalib.files")}.get(
+            folder(module), ("gudhi",)
+        )
         assert not [name for name in names if name.startswith(banned)], module
 
 

@@ -70,29 +70,6 @@ def _forest(model: Any, train: Floats, labels: Ints, test: Floats) -> Ints:
     return forest_votes(model, train, labels, test).argmax(axis=1)
 
 
-def _adaboost(model: Any, train: Floats, labels: Ints, test: Floats) -> Ints:
-    """SAMME, step for step as in AdaBoostClassifier, on columns that are sorted once."""
-    columns, classes, rng = sort_columns(train), labels.max() + 1, np.random.RandomState(model.random_state)
-    both = np.vstack([train, test]).astype(np.float32).astype(np.float64)
-    weights, votes = np.full(len(train), 1 / len(train)), np.zeros((len(test), classes))
-    for _ in range(model.n_estimators):
-        weights = weights.clip(np.finfo(np.float64).eps)
-        seed = np.random.RandomState(rng.randint(_LARGEST_SEED)).randint(_LARGEST_SEED, size=1, dtype=np.int64)
-        rounded = whole_weights(weights, len(train))[None]
-        tree = grow_trees(columns, labels, rounded, seed, depth=model.estimator.max_depth, tries=train.shape[1])
-        known, unknown = np.split(add_votes(tree, both, np.zeros((len(both), classes))).argmax(axis=1), [len(train)])
-        error = np.average(known != labels, weights=weights)
-        if error >= 1 - 1 / classes:  # no better than guessing, which is for scikit-learn to deal with
-            return _as_it_is(model, train, labels, test)
-        say = np.log((1 - error) / error) + np.log(classes - 1) if error else 1.0
-        votes[np.arange(len(test)), unknown] += say
-        if not error:
-            break
-        weights = np.exp(np.log(weights) + say * (known != labels))
-        weights /= weights.sum()
-    return votes.argmax(axis=1)
-
-
 def boosting_scores(model: Any, train: Floats, labels: Ints, test: Floats) -> Floats:
     """Return a HistGradientBoostingClassifier's decision_function(), as a column if there are two classes."""
     return boosted_scores(
@@ -136,7 +113,7 @@ def _as_it_is(model: Any, train: Floats, labels: Ints, test: Floats) -> Ints:
     return clone(model).fit(train, labels).predict(test)
 
 
-_LEARNERS = {"SVC": _machine, "LDA": _as_it_is, "RF": _forest, "AB": _adaboost, "GB": _boosting}
+_LEARNERS = {"SVC": _machine, "LDA": _as_it_is, "RF": _forest, "AB": _as_it_is, "GB": _boosting}
 # What the arguments of classifier() set, and what they can set it to. Everything else must be as it leaves it.
 _FREE: dict[str, Callable[[Any], bool]] = {
     "C": lambda value: isinstance(value, float) and 0 < value < np.inf,

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from tdalib._arrays import Flags, Floats
 from tdalib.errors import InputError, _present, as_numbers, require_finite, whole
+from tdalib.evaluation.bootstrap import draw_people
 from tdalib.evaluation.permutation import PermutationResult, permutation_test
 
 
@@ -22,9 +23,8 @@ def mean_band(curves: ArrayLike, *, resamples: int = 2000, seed: int = 0) -> tup
     The band holds at each grid point on its own, not at all of them at once. To compare groups, use compare_means().
     """
     values = _as_curves(curves)
-    rng, people = np.random.default_rng(whole(seed, "seed", least=0)), len(values)
-    counts = rng.multinomial(people, np.full(people, 1 / people), size=whole(resamples, "resamples"))
-    low, high = np.quantile(counts @ values / people, [0.025, 0.975], axis=0)
+    (counts,) = draw_people(len(values), resamples=resamples, seed=seed)
+    low, high = np.quantile(counts @ values / len(values), [0.025, 0.975], axis=0)
     return values.mean(axis=0), low, high
 
 

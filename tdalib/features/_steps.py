@@ -189,7 +189,8 @@ class FromSeries(BaseEstimator):
             values, found = _channels_of(item, fs)
             expected = expected or found
             if len(found) != len(expected):
-                raise InputError(f"it has {len(found)} channel{'s' * (len(found) > 1)}, and needs {len(expected)}.")
+                noun = "channel" if len(found) == 1 else "channels"
+                raise InputError(f"it has {len(found)} {noun}, and needs {len(expected)}.")
             if found != expected and _numbered(len(found)) not in (found, expected) and len(found) > 1:
                 raise InputError(f"it has the channels {found}, and needs {expected}, in that order.")
             return work(values, _prefixes(expected))

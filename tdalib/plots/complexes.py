@@ -11,7 +11,7 @@ from scipy.spatial.distance import cdist, pdist, squareform
 
 from tdalib._arrays import Flags, Floats
 from tdalib.plots.style import BLACK, BLUE, DEGREES, GREEN, GREY, ORANGE, RED, SKY
-from tdalib.plots.topology import plot_barcode, plot_diagram
+from tdalib.plots.topology import _flattened, plot_barcode, plot_diagram
 from tdalib.topology.origins import sublevel_origins
 
 
@@ -143,11 +143,8 @@ def plot_embedding(
 
     `first` lists the samples that make up the cloud's first point, to mark them and it.
     """
-    flat, names = cloud, ("now", "one delay later")
-    if cloud.shape[1] > 2:
-        centred = cloud - cloud.mean(axis=0)
-        flat = centred @ np.linalg.svd(centred, full_matrices=False)[2][:2].T
-        names = (f"shadow of {cloud.shape[1]} coordinates", "")
+    flat, dim = _flattened(cloud), cloud.shape[1]
+    names = (f"shadow of {dim} coordinates", "") if dim > 2 else ("now", "one delay later")
     limit = max(reach, 1.05 * np.abs(flat).max())
     axes[0].plot(x, lw=1, color=BLUE)
     axes[0].set(xlabel="sample", ylabel="value")

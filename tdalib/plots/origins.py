@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from tdalib.errors import InputError, as_series, positive, whole
 from tdalib.plots.style import BLACK, GREEN, GREY, ORANGE, PURPLE, RED
+from tdalib.plots.topology import _flattened
 from tdalib.signals.embedding import delay_embedding
 from tdalib.topology._filtration import as_cloud
 from tdalib.topology.origins import LoopOrigins, Origins
@@ -25,14 +26,6 @@ def plot_level_origins(ax: Axes, x: ArrayLike, bars: Origins, *, fs: float, long
     ax.plot(times[births], values[births], "v", color=_BORN, label="born")
     ax.plot(times[deaths], values[deaths], "^", color=_DIES, label="dies")
     ax.set(xlabel="time (s)", ylabel="value")
-
-
-def _flattened(cloud: NDArray[np.float64]) -> NDArray[np.float64]:
-    """The points as they are, or in more than two dimensions their first two principal components."""
-    if cloud.shape[1] <= 2:
-        return cloud[:, [0, -1]]
-    centred = cloud - cloud.mean(axis=0)
-    return centred @ np.linalg.eigh(centred.T @ centred)[1][:, :-3:-1]
 
 
 def _draw_points(ax: Axes, flat: NDArray[np.float64], cycle: NDArray[np.int64] | None, labels: tuple[str, str]) -> None:

@@ -97,9 +97,8 @@ def plot_curves(ax: Axes, curves: Mapping[str, pd.DataFrame], *, colours: Sequen
     """Draw mean scores against a setting, with 95% intervals. Each table has a row a person and a column a setting."""
     for position, ((name, scores), colour) in enumerate(zip(curves.items(), colours, strict=True)):
         settings = scores.columns.to_numpy(dtype=float)
-        shifted = settings + 0.02 * (np.ptp(settings) or 1) * (
-            position - (len(curves) - 1) / 2
-        )  # so that none is hidden
+        apart = 0.02 * (np.ptp(settings) or 1)  # so that none is hidden
+        shifted = settings + apart * (position - (len(curves) - 1) / 2)
         ax.vlines(shifted, *np.array([interval(scores[column]) for column in scores]).T, color=colour, lw=1)
         ax.plot(shifted, scores.mean(), marker="osD^v"[position % 5], ms=4, color=colour, label=name)
         ax.set_xticks(settings)

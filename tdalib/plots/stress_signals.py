@@ -8,8 +8,9 @@ from matplotlib.axes import Axes
 
 from tdalib.plots.style import BLACK, CONDITIONS, GREY, PURPLE
 from tdalib.signals.recording import Segment, Signal
+from tdalib.signals.sessions import Stage
 
-Stages = Sequence[tuple[str, float, float]]  # condition, start_s, end_s
+Stages = Sequence[Stage]
 
 
 def plot_segments(axes: Sequence[Axes], segments: Sequence[Segment], *, units: Mapping[str, str]) -> None:

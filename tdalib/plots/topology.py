@@ -72,15 +72,21 @@ def plot_barcode(ax: Axes, diagrams: Any, *, unit: str = "") -> None:
         ax.legend(loc="upper right")
 
 
+def _flattened(cloud: Floats) -> Floats:
+    """The points as they are, or in more than two dimensions their first two principal components."""
+    if cloud.shape[1] <= 2:
+        return cloud[:, [0, -1]]
+    centred = cloud - cloud.mean(axis=0)
+    return centred @ np.linalg.svd(centred, full_matrices=False)[2][:2].T
+
+
 def plot_cloud(ax: Axes, cloud: ArrayLike, *, colour: str = BLUE, joined: bool = True) -> None:
     """Draw a cloud to scale, along its first two principal components if it has more than two coordinates."""
-    cloud, labels = as_numbers(cloud, "cloud"), ("coordinate 1", "coordinate 2")
+    cloud = as_numbers(cloud, "cloud")
     if cloud.ndim != 2 or not cloud.shape[1]:
         raise InputError(f"cloud must have shape (points, coordinates), not {cloud.shape}. See delay_embedding().")
-    if cloud.shape[1] > 2:
-        centred = cloud - cloud.mean(axis=0)
-        cloud, labels = centred @ np.linalg.svd(centred, full_matrices=False)[2][:2].T, ("PC 1", "PC 2")
-    ax.plot(cloud[:, 0], cloud[:, -1], "o-" if joined else "o", color=colour, ms=2.2, lw=0.4)
+    flat, labels = _flattened(cloud), ("PC 1", "PC 2") if cloud.shape[1] > 2 else ("coordinate 1", "coordinate 2")
+    ax.plot(flat[:, 0], flat[:, -1], "o-" if joined else "o", color=colour, ms=2.2, lw=0.4)
     ax.set(xlabel=labels[0], ylabel=labels[1], box_aspect=1)
     ax.set_aspect("equal", adjustable="datalim")
     ax.xaxis.set_major_locator(MaxNLocator(4))

@@ -50,15 +50,6 @@ def test_the_svc_and_its_preparation_are_scikit_learns(seed):
     assert np.array_equal(_shortcuts.shortcut(model)(known, labels, unknown), model.predict(test))
 
 
-@pytest.mark.parametrize("seed", range(25))
-def test_adaboost_has_scikit_learns_predictions(seed):
-    train, labels, test = awkward(seed)
-    train[:, 0] += labels == 0  # scikit-learn refuses a table on which a tree does no better than guessing
-    model = classifier("AB", trees=12, seed=seed)
-    guesses = _shortcuts.shortcut(model)(train, labels, test)
-    assert np.array_equal(guesses, model[-1].fit(train, labels).predict(test))
-
-
 @pytest.mark.parametrize(("name", "limit"), [("SVC", "_GRAM_ROWS"), ("GB", "_BINNED_ROWS")])
 def test_long_tables_get_the_same_predictions(monkeypatch, name, limit):
     monkeypatch.setattr(_shortcuts, limit, 5)

@@ -109,7 +109,7 @@ class StressModel:
 def _notes(recording: Segment) -> list[str]:
     off, notes = off_the_wrist(recording), []
     if off:
-        spans = ", ".join(f"{start} to {end} s" for start, end in off[:5]) + " and later" * (len(off) > 5)
+        spans = ", ".join(f"{start} to {end} s" for start, end in off[:5]) + (" and later" if len(off) > 5 else "")
         notes.append(f"the band seems to be off the wrist from {spans}. Windows that touch those times get no score.")
     if skin_sensor_failed(recording):
         notes.append("the skin sensor mostly reads nothing. The scores use pulse and movement alone, and are worse.")
