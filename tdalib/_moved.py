@@ -104,6 +104,20 @@ _MOVED = {
     "topology.sweep": "topology._kernels.sweep",
 }
 MOVED = {f"tdalib.{old}": f"tdalib.{new}" for old, new in _MOVED.items()}
+# Released exports of a folder that none of its modules defines, or that two do.
+_ONCE_EXPORTED = {
+    ("datasets", "datasets.sources"): ["Source"],
+    ("evaluation", "claims.committed"): ["claims_in", "committed_claims", "headlines"],
+    ("evaluation", "claims.published_p_values"): ["recompute_p_values"],
+    ("evaluation", "claims.verdicts"): ["VERDICTS", "Claims"],
+    ("plots", "plots.obesity"): ["plot_null"],
+    ("plots", "plots.topology"): ["plot_barcode", "plot_diagram"],
+    ("studies.gait", "signals.delay"): ["DELAY_RULES"],
+    ("studies.wheeze", "studies.wheeze.frames"): ["RECIPE", "SPAN", "loop_lifetimes", "waveforms"],
+}
+ONCE_EXPORTED = {
+    f"tdalib.{folder}.{name}": f"tdalib.{home}" for (folder, home), names in _ONCE_EXPORTED.items() for name in names
+}
 _EMPTIED = "tdalib.methods"  # a released folder whose modules have all moved
 
 

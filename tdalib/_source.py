@@ -7,7 +7,7 @@ import importlib.util
 from collections.abc import Iterator
 from pathlib import Path
 
-from tdalib._lazy import listed_names
+from tdalib._lazy import listed_names, unlisted_home
 from tdalib._moved import MOVED
 
 _ROOT = Path(__file__).parent.parent
@@ -41,7 +41,7 @@ def _home(module: str, name: str) -> str | None:
         return inner
     if not _is_folder(module) or name == "*":
         return module
-    return listed_names(_read(module)).get(name)
+    return listed_names(_read(module)).get(name) or unlisted_home(module, name)
 
 
 @functools.cache

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 from tdalib._lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from tdalib.benchmarks.inputs import load_inputs
-    from tdalib.benchmarks.races import Disagreement, race_forest, race_rips, race_subwindows, race_wasserstein
+    from tdalib.benchmarks import peers, races, scaling
+    from tdalib.benchmarks.inputs import Inputs, load_inputs
     from tdalib.benchmarks.timing import cpu_timed, in_new_process, machine, peak_mb, threads, timed
-    from tdalib.benchmarks.trials import trial
+    from tdalib.benchmarks.trials import Trial, trial
 else:
     __getattr__, __dir__, __all__ = lazy_exports(__name__)

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING
 from tdalib._lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from tdalib.controls.compare import compare_with_controls
     from tdalib.controls.result import ControlledComparison
 else:
     __getattr__, __dir__, __all__ = lazy_exports(__name__)

@@ -5,8 +5,16 @@ from typing import TYPE_CHECKING
 from tdalib._lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from tdalib.plots import lungs, speed, stress_method, stress_results, style
-    from tdalib.plots import stress_simulated as simulation
+    from tdalib.plots import (
+        contests,
+        lungs,
+        speed,
+        stress_method,
+        stress_results,
+        stress_simulated,
+        stress_wristband,
+        style,
+    )
     from tdalib.plots.complexes import (
         plot_complex,
         plot_embedding,
@@ -31,18 +39,15 @@ if TYPE_CHECKING:
         plot_shuffles,
         plot_steps,
         plot_strides,
-        use_log_scale,
     )
-    from tdalib.plots.landscapes import plot_layers, plot_mean_band, plot_tents
+    from tdalib.plots.landscapes import plot_mean_band, plot_tents
     from tdalib.plots.obesity import (
         plot_actogram,
         plot_blind_trials,
         plot_distance_matrix,
         plot_distance_over_time,
         plot_flooding,
-        plot_null,
         plot_pair_values,
-        plot_pairing,
         plot_remoteness,
         plot_shuffle_tests,
         plot_two_diagrams,
@@ -53,28 +58,17 @@ if TYPE_CHECKING:
     from tdalib.plots.report import (
         as_label,
         draw_leading_feature,
-        plot_choice,
         plot_comparison,
         plot_embedding_rules,
         plot_learning_curve,
         plot_level_examples,
         plot_loop_examples,
-        plot_recording,
-        plot_shuffled_scores,
         plot_typical_recordings,
     )
-    from tdalib.plots.scores import (
-        plot_beside_baselines,
-        plot_by_person,
-        plot_by_window,
-        plot_confusion,
-        plot_curves,
-        plot_heatmap,
-        plot_intervals,
-    )
-    from tdalib.plots.sounds import kind_colour, plot_detections, plot_rocs, plot_spectrogram, plot_square
-    from tdalib.plots.stress_signals import plot_correlations, plot_segments, plot_stages, plot_votes
+    from tdalib.plots.scores import plot_confusion
+    from tdalib.plots.sounds import kind_colour, plot_square
+    from tdalib.plots.stress_signals import plot_stages
     from tdalib.plots.style import use_style
-    from tdalib.plots.topology import plot_barcode, plot_cloud, plot_diagram, plot_summary_curves
+    from tdalib.plots.topology import plot_barcode, plot_diagram, plot_summary_curves
 else:
     __getattr__, __dir__, __all__ = lazy_exports(__name__)

@@ -5,6 +5,6 @@ from typing import TYPE_CHECKING
 from tdalib._lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from tdalib.studies import gait, obesity, stress, wheeze
+    from tdalib.studies.tasks import load_tasks
 else:
     __getattr__, __dir__, __all__ = lazy_exports(__name__)

@@ -5,17 +5,7 @@ from typing import TYPE_CHECKING
 from tdalib._lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from tdalib.datasets.drivedb.loader import (
-        ALWAYS_POSITIVE,
-        CONDITIONS,
-        FS,
-        SEGMENTS_FILE,
-        THESIS_DRIVES,
-        TWINS,
-        Drives,
-        find_drivedb,
-        load_drivedb,
-    )
+    from tdalib.datasets.drivedb.loader import CONDITIONS, FS, THESIS_DRIVES, Drives, find_drivedb, load_drivedb
     from tdalib.datasets.drivedb.records import CHANNELS
     from tdalib.datasets.drivedb.standin import simulate_drivedb
 else:

@@ -5,24 +5,6 @@ from typing import TYPE_CHECKING
 from tdalib._lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from tdalib.datasets.gaitndd.loader import (
-        COLUMNS,
-        FOOT_RATIO,
-        FROZEN_ROWS,
-        GROUP_SIZES,
-        GROUPS,
-        LONG_STRIDE_S,
-        MAX_BYTES,
-        SERIES,
-        SUBJECTS_FILE,
-        Cohort,
-        GaitRecords,
-        find_faults,
-        find_gaitndd,
-        load_gaitndd,
-        read_strides,
-        read_subjects,
-    )
-    from tdalib.datasets.gaitndd.standin import simulate_gaitndd
+    from tdalib.datasets.gaitndd.loader import GROUP_SIZES, SERIES, GaitRecords, find_faults
 else:
     __getattr__, __dir__, __all__ = lazy_exports(__name__)

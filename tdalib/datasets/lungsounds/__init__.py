@@ -17,6 +17,6 @@ if TYPE_CHECKING:
         load_sprsound,
     )
     from tdalib.datasets.lungsounds.manikin import find_manikin, load_manikin
-    from tdalib.datasets.lungsounds.standin import FS, KINDS, NORMAL, WHEEZES, simulate_lungsounds, simulate_sound
+    from tdalib.datasets.lungsounds.standin import KINDS, simulate_lungsounds, simulate_sound
 else:
     __getattr__, __dir__, __all__ = lazy_exports(__name__)

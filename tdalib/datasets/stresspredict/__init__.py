@@ -5,13 +5,6 @@ from typing import TYPE_CHECKING
 from tdalib._lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from tdalib.datasets.stresspredict.loader import (
-        SUBJECTS,
-        find_stresspredict,
-        load_stresspredict,
-        load_stresspredict_sessions,
-    )
-    from tdalib.datasets.stresspredict.standin import simulate_stresspredict
     from tdalib.datasets.stresspredict.tags import CALM, PROTOCOL, TASKS
 else:
     __getattr__, __dir__, __all__ = lazy_exports(__name__)

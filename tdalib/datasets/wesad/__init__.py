@@ -5,19 +5,7 @@ from typing import TYPE_CHECKING
 from tdalib._lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from tdalib.datasets.wesad.loader import (
-        CHEST_CHANNELS,
-        CHEST_STEP,
-        CONDITIONS,
-        LABEL_RATE,
-        SEGMENTS_FILE,
-        WRIST_RATES,
-        find_export,
-        find_wesad,
-        load_wesad,
-        read_wesad_pickle,
-        read_wristband,
-    )
+    from tdalib.datasets.wesad.loader import CONDITIONS, find_wesad, load_wesad
     from tdalib.datasets.wesad.sessions import load_wesad_sessions, wesad_stages
     from tdalib.datasets.wesad.standin import simulate_wesad, simulate_wesad_stages
 else:

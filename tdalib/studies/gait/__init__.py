@@ -10,17 +10,10 @@ from tdalib._lazy import lazy_exports
 
 if TYPE_CHECKING:
     from tdalib.signals.delay import DELAY_RULES
-    from tdalib.studies.gait._checks import CONTROL, Cell, Diagrams, Walks
     from tdalib.studies.gait.cohorts import choose_cohort, choose_second_cohort, median_people, walkers, who_walked
-    from tdalib.studies.gait.landscapes import LONGEST_DELAY, Recipe, cell_diagrams, landscape_tables, pooled_landscapes
+    from tdalib.studies.gait.landscapes import Recipe, cell_diagrams, landscape_tables, pooled_landscapes
     from tdalib.studies.gait.paper_tables import beside_table_2, mean_scores
-    from tdalib.studies.gait.strides import (
-        STATISTICS,
-        plain_statistics,
-        shuffle_strides,
-        stride_intervals,
-        stride_statistics,
-    )
+    from tdalib.studies.gait.strides import shuffle_strides, stride_intervals, stride_statistics
     from tdalib.studies.gait.votes import as_votes, held_out_votes, tasks, transferred_votes, votes_on_learned_grids
 else:
     __getattr__, __dir__, __all__ = lazy_exports(__name__)

@@ -5,14 +5,7 @@ from typing import TYPE_CHECKING
 from tdalib._lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from tdalib.studies.obesity.measures import (
-        correlations,
-        each_pair,
-        is_included,
-        level_distances,
-        outcome,
-        simple_features,
-    )
+    from tdalib.studies.obesity.measures import correlations, each_pair, level_distances, simple_features
     from tdalib.studies.obesity.paper_tables import (
         NAMES,
         TITLES,

@@ -14,8 +14,7 @@ if TYPE_CHECKING:
         to_whole_recording,
     )
     from tdalib.studies.stress.comparison_sentences import auc_table, auc_text, clearly_ahead, standing
-    from tdalib.studies.stress.extra_features import BLOCKS, feature_blocks
-    from tdalib.studies.stress.model import StressModel
+    from tdalib.studies.stress.extra_features import feature_blocks
     from tdalib.studies.stress.predictions import HeldOut
     from tdalib.studies.stress.recordings import Recordings, hands_as_wrists, load_recordings
     from tdalib.studies.stress.rivals import (
@@ -32,16 +31,8 @@ if TYPE_CHECKING:
     from tdalib.studies.stress.sessions import describe_sessions
     from tdalib.studies.stress.simulated import empty_studies, noisy_windows
     from tdalib.studies.stress.thesis_tables import beside_published, what_remains
-    from tdalib.studies.stress.training import fit_stress_model, labelled_sessions, train_stress_model
+    from tdalib.studies.stress.training import fit_stress_model
     from tdalib.studies.stress.transfer import auc_by_person, carried_votes, left_out_votes
-    from tdalib.studies.stress.windows import (
-        Described,
-        channel_rows,
-        describe_segments,
-        labels,
-        plain_table,
-        select,
-        window_table,
-    )
+    from tdalib.studies.stress.windows import channel_rows, describe_segments, labels, plain_table, select, window_table
 else:
     __getattr__, __dir__, __all__ = lazy_exports(__name__)
