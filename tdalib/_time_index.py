@@ -42,7 +42,7 @@ def _unevenness(times: Floats, index: Any, unit: str) -> str | None:
         return None
     if gaps := int((steps > 1.5 * usual).sum()):
         return (
-            f"has {gaps} gap{'s' if gaps > 1 else ''}, the longest of {steps.max():g}{unit} after {index[steps.argmax()]}, "
+            f"has {gaps} gap{'s' * (gaps > 1)}, the longest of {steps.max():g}{unit} after {index[steps.argmax()]}, "
             "and the samples on either side are treated as neighbours. Cut the signal there, or put it on an even "
             "grid with .resample() or .reindex(), and bridge short gaps with fill_gaps()."
         )

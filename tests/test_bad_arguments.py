@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 from sklearn.naive_bayes import GaussianNB
 from test_ordinary_arguments import BARS, CALLS, CLOUD, FS, OTHER, X
+from test_tiers import RELEASED
 
 from tdalib import InputError, datasets, evaluation, features, signals, topology
 from tdalib.datasets import gaitndd, lungsounds, wesad
@@ -90,6 +91,12 @@ OWN = {
 }  # fmt: skip
 
 
+def offered(folder):
+    """By name, what a folder lists and what it has listed before."""
+    released = [name for row in RELEASED if row[0] == folder.__name__ for name in row[2:]]
+    return {name: getattr(folder, name) for name in [*folder.__all__, *released]}
+
+
 def ordinary_calls():
     """Those of test_ordinary_arguments, and every other export whose arguments are at hand here."""
     calls = {function: given for function, given in CALLS if function.__module__.startswith("tdalib.")}
@@ -100,7 +107,7 @@ def ordinary_calls():
         lungsounds.simulate_sound,
     ]
     exports = [
-        getattr(folder, name) for folder in (topology, signals, features, evaluation, stress) for name in folder.__all__
+        item for folder in (topology, signals, features, evaluation, stress) for item in offered(folder).values()
     ]
     for function in filter(inspect.isfunction, [*exports, *simulations]):
         needed = [name for name, one in inspect.signature(function).parameters.items() if one.default is one.empty]
@@ -138,7 +145,7 @@ def test_a_spoilt_argument_is_refused_in_words(function, given, monkeypatch):
     assert not faults
 
 
-LOADERS = [getattr(datasets, name) for name in datasets.__all__ if name.startswith("load_")]
+LOADERS = [datasets.load_gaitpdb, *(item for name, item in offered(datasets).items() if name.startswith("load_"))]
 READERS = [gaitndd.read_strides, gaitndd.read_subjects, wesad.read_wesad_pickle, wesad.read_wristband]
 
 

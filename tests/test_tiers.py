@@ -70,7 +70,9 @@ def listed(folder):
 
 @pytest.mark.parametrize("folder", FOLDERS)
 def test_a_folder_lists_nothing_that_is_not_used(folder):
-    items = [item for module, name in used() if module.__package__ == folder for item in (module, getattr(module, name))]
+    items = [
+        item for module, name in used() if module.__package__ == folder for item in (module, getattr(module, name))
+    ]
     unused = [name for name, item in listed(folder).items() if not any(item is other for other in items)]
     assert not unused, f"Take these out of {folder}'s __init__.py. They will still import."
 

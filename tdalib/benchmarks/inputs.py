@@ -6,18 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tdalib.datasets import (
-    drivedb,
-    gaitndd,
-    lungsounds,
-    nhanes,
-    simulate_cohort,
-    simulate_drivedb,
-    simulate_gaitndd,
-    simulate_lungsounds,
-    simulate_wesad,
-    wesad,
-)
+from tdalib.datasets import simulate_cohort, simulate_gaitndd
+from tdalib.datasets.drivedb import find_drivedb, load_drivedb, simulate_drivedb
+from tdalib.datasets.gaitndd.loader import find_gaitndd, load_gaitndd
+from tdalib.datasets.lungsounds import find_sprsound, load_sprsound, simulate_lungsounds
+from tdalib.datasets.nhanes.loader import find_nhanes, load_nhanes
+from tdalib.datasets.wesad import find_wesad, load_wesad, simulate_wesad
 from tdalib.signals.recording import Signal
 from tdalib.studies import gait
 
@@ -50,22 +44,22 @@ class Inputs:
 def load_inputs(data_dir: str | None, *, people: int, seed: int) -> Inputs:
     """Load what is in the data folder and simulate the rest. `people` is the number who wear the wristband."""
     folders = {
-        "WESAD": wesad.find_wesad(data_dir),
-        "DriveDB": drivedb.find_drivedb(data_dir),
-        "NHANES": nhanes.find_nhanes(data_dir),
-        "SPRSound": lungsounds.find_sprsound(data_dir),
-        "gaitndd": gaitndd.find_gaitndd(data_dir),
+        "WESAD": find_wesad(data_dir),
+        "DriveDB": find_drivedb(data_dir),
+        "NHANES": find_nhanes(data_dir),
+        "SPRSound": find_sprsound(data_dir),
+        "gaitndd": find_gaitndd(data_dir),
     }
     band, car, survey, chests, walks = folders.values()
-    cohort = nhanes.load_nhanes(survey) if survey else simulate_cohort({"obese": 79, "normal": 21}, seed=seed)
-    lungs = lungsounds.load_sprsound(chests, patients=16) if chests else simulate_lungsounds(patients=16, seed=seed)
+    cohort = load_nhanes(survey) if survey else simulate_cohort({"obese": 79, "normal": 21}, seed=seed)
+    lungs = load_sprsound(chests, patients=16) if chests else simulate_lungsounds(patients=16, seed=seed)
     return Inputs(
-        wesad.load_wesad(band, people=people, chest=False) if band else simulate_wesad(people=people, seed=seed),
-        drivedb.load_drivedb(car, drives=["05"], channels=["RESP"]).segments
+        load_wesad(band, people=people, chest=False) if band else simulate_wesad(people=people, seed=seed),
+        load_drivedb(car, drives=["05"], channels=["RESP"]).segments
         if car
         else simulate_drivedb(people=1, seed=seed, channels=["RESP"]).segments,
         cohort.crop(7000),
         Signal(np.concatenate([recording.sound.values for recording in lungs]), lungs[0].sound.fs),
-        gaitndd.load_gaitndd(walks) if walks else simulate_gaitndd(seed=seed),
+        load_gaitndd(walks) if walks else simulate_gaitndd(seed=seed),
         [name for name, folder in folders.items() if not folder],
     )

@@ -21,7 +21,6 @@ from tdalib._arrays import Floats, Ints
 from tdalib.evaluation._boosted_trees import boosted_scores
 from tdalib.evaluation._gini_trees import add_votes, grow_trees, sort_columns
 from tdalib.evaluation.classifiers import classifier, distinct_columns
-from tdalib.evaluation.decision_tree import whole_weights
 
 Learner = Callable[[Floats, Ints, Floats], Ints]  # training rows, their labels from 0, test rows → guesses
 

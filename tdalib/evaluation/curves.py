@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tdalib._arrays import Flags, Floats
-from tdalib.errors import InputError, _present, as_numbers, require_finite, whole
+from tdalib.errors import InputError, _present, as_numbers, require_finite
 from tdalib.evaluation.bootstrap import draw_people
 from tdalib.evaluation.permutation import PermutationResult, permutation_test
 

@@ -16,6 +16,7 @@ from tdalib.signals.recording import Segment, Signal
 from tdalib.signals.resampling import resample
 from tdalib.signals.windows import samples
 from tdalib.studies import gait, obesity
+from tdalib.studies.gait._checks import CONTROL
 
 Folder = str | Path | None
 
@@ -69,7 +70,7 @@ def _gait(data_dir: Folder, seed: int) -> _Task:
     cohort, origin = gait.choose_cohort(data_dir, seed=seed)
     people, walks = gait.walkers(cohort, ["ALS", "HD", "PD"])
     series = [np.column_stack([replace_outliers(walk[name].to_numpy()) for name in walk]) for walk in walks.values()]
-    labels = ["control" if group == gait.CONTROL else "patient" for group in people["group"]]
+    labels = ["control" if group == CONTROL else "patient" for group in people["group"]]
     given = {"series": series, "labels": labels, "people": list(people.index), "fs": 1}
     given |= {"covariates": people[["age"]]} if people["age"].notna().all() else {}
     return _Task("patient or control", "a walk's six series of intervals", f"{origin}, {len(people)} people", given)

@@ -122,9 +122,7 @@ def name(step):
 
 
 def test_every_transformer_is_checked():
-    public = {
-        one for one in tdalib.features.__all__ if BaseEstimator in getattr(getattr(tdalib.features, one), "__mro__", ())
-    }
+    public = {one for one in tdalib.__all__ if BaseEstimator in getattr(getattr(tdalib, one), "__mro__", ())}
     assert public == set(map(name, TO_LISTS + TO_COLUMNS))
 
 

@@ -5,7 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from tdalib.datasets import drivedb, stresspredict, wesad
+from tdalib.datasets import drivedb, wesad
+from tdalib.datasets.stresspredict.loader import SUBJECTS, find_stresspredict, load_stresspredict_sessions
+from tdalib.datasets.stresspredict.standin import simulate_stresspredict
+from tdalib.datasets.stresspredict.tags import PROTOCOL
 from tdalib.errors import InputError, _explained
 from tdalib.signals.recording import Segment, Signal
 from tdalib.signals.resampling import resample
@@ -62,15 +65,15 @@ def load_recordings(
     `cache` wraps the slow simulations.
     """
     lab, car = wesad.find_wesad(data_dir), drivedb.find_drivedb(data_dir)
-    second = stresspredict.find_stresspredict(data_dir)
-    others = people if people < _ALL_OF_WESAD else len(stresspredict.SUBJECTS)
+    second = find_stresspredict(data_dir)
+    others = people if people < _ALL_OF_WESAD else len(SUBJECTS)
     sessions = {
         "wesad": wesad.load_wesad_sessions(lab, people=people)
         if lab
         else _in_two_orders(cache(wesad.simulate_wesad)(people=people, seed=seed)),
-        "stresspredict": stresspredict.load_stresspredict_sessions(second, people=others)
+        "stresspredict": load_stresspredict_sessions(second, people=others)
         if second
-        else as_sessions(cache(stresspredict.simulate_stresspredict)(people=others, seed=seed)),
+        else as_sessions(cache(simulate_stresspredict)(people=others, seed=seed)),
     }
     for name, found in sessions.items():
         if len(found) < _FEWEST:
@@ -88,7 +91,7 @@ def load_recordings(
     def cut(segments: Sequence[Segment]) -> list[Segment]:
         return [part.middle(kept_s) if kept_s else part for part in segments]
 
-    conditions = {"wesad": wesad.CONDITIONS, "stresspredict": stresspredict.PROTOCOL}
+    conditions = {"wesad": wesad.CONDITIONS, "stresspredict": PROTOCOL}
     segments = {
         name: cut([part for one in found for part in one.segments(conditions[name])])
         for name, found in sessions.items()
