@@ -49,7 +49,7 @@ def taken(program):
 
 def results(function):
     """Yield (module, name) for each public class of tdalib that a function is annotated to return."""
-    for module, name in re.findall(r"(tdalib[\w.]+)\.([A-Z]\w*)", str(function.__annotations__.get("return"))):
+    for module, name in re.findall(r"(tdalib(?:\.[a-z]\w*)+)\.([A-Z]\w*)", str(function.__annotations__.get("return"))):
         yield importlib.import_module(module), name
 
 
