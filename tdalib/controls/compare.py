@@ -90,7 +90,7 @@ def _plan(study: Study, fs: float, subwindow_s: float | None, seed: int) -> _Pla
 
 def _cross_validate(plan: _Plan, rows: Mapping[str, Sequence[_rows.Block]], model: Any, progress: bool) -> Floats:
     """Return the held-out scores: shape (as measured and adjusted, rows, items, columns of the targets)."""
-    study, splits, pools = plan.study, _leaving_out(plan.folds), ThreadpoolController()
+    study, splits = plan.study, _leaving_out(plan.folds)
     covariates = None if study.covariates is None else _learner.Sorted.of(study.covariates)
     scores = np.empty((2 if covariates else 1, len(rows), *study.targets.shape))
     pools = ThreadpoolController()  # finding the libraries takes longer than a small fit
