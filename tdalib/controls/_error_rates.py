@@ -1,6 +1,6 @@
 """How often the verdict is wrong, on simulated studies whose truth is known.
 
-`python -m tdalib.controls._error_rates` prints the table in docs/controls.md.
+`python -m tdalib.controls._error_rates --seed 1` prints the table in docs/controls.md.
 """
 
 import argparse

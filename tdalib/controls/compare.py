@@ -141,6 +141,13 @@ def _by_person(study: Study, found: Floats) -> Floats:
     return np.mean([concordance(*pair, study.people) for pair in zip(study.targets.T, found.T, strict=True)], axis=0)
 
 
+def _gain(ordinary: Floats, both: Floats, folds: int) -> tuple[float, float, float]:
+    """Ordinary numbers can score below 0.5 by bad luck. Beating those is no gain, unless guessing is beaten too."""
+    gain, low, high = _spread(both - ordinary, folds, (-1, 1))
+    beats_guessing = _spread(both, folds, (0, 1))[1] > 0.5
+    return gain, low if beats_guessing else min(low, 0.0), high
+
+
 def _judged(plan: _Plan, scores: Mapping[str, Floats], margin: float) -> ControlledComparison:
     study, folds = plan.study, int(plan.folds.max()) + 1
     by_person = {name: _by_person(study, found) for name, found in scores.items()}
@@ -156,7 +163,7 @@ def _judged(plan: _Plan, scores: Mapping[str, Floats], margin: float) -> Control
         )
     return ControlledComparison(
         table=pd.DataFrame(table, ["score", "low", "high", "lead", "lead_low", "lead_high"]).T,
-        gain=_spread(by_person[_BOTH] - by_person[_ORDINARY], folds, (-1, 1)),
+        gain=_gain(by_person[_ORDINARY], by_person[_BOTH], folds),
         margin=margin,
         predictions=predictions,
         folds=pd.Series(plan.folds, study.names[study.people].rename("person"), name="fold"),

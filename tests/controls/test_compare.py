@@ -12,7 +12,7 @@ from sklearn.pipeline import make_pipeline
 
 import tdalib
 from tdalib import InputError, compare_with_controls
-from tdalib.controls import _error_rates
+from tdalib.controls import _error_rates, compare
 from tdalib.controls.result import _verdict
 
 ROWS = ["level", "spectrum", "ordinary", "convolutions", "shuffled", "surrogates", "features", "ordinary and features"]
@@ -201,6 +201,13 @@ def test_the_result_can_be_kept_and_shows_a_rivals_name_as_text():
 )
 def test_the_verdict(low, high, verdict):
     assert _verdict(low, high, 0.02) == verdict
+
+
+def test_beating_ordinary_numbers_that_are_worse_than_guessing_is_no_gain():
+    luck = np.random.default_rng(0).normal(0, 0.02, (2, 12))
+    gain, low, high = compare._gain(0.3 + luck[0], 0.5 + luck[1], folds=10)
+    assert gain > 0.15 and _verdict(low, high, 0.02) == "undecided"
+    assert _verdict(*compare._gain(0.5 + luck[0], 0.7 + luck[1], folds=10)[1:], 0.02) == "adds"
 
 
 @pytest.mark.parametrize("name", _error_rates.NOTHING_TO_ADD)
