@@ -7,6 +7,7 @@ import re
 import symtable
 
 import nbformat
+import pandas as pd
 import pytest
 
 from tdalib.claims.committed import HEADLINES, claims_in, committed_claims, headlines
@@ -14,6 +15,7 @@ from tdalib.claims.overview import _FIELD, _STUDIES, overview
 from tdalib.notebook.exercises import _variables
 from tdalib.paths import CHECKOUT, NOTEBOOKS
 from tdalib.runner import notebooks
+from tdalib.runner._handouts import handout
 from tdalib.runner._main_path import _end
 from tdalib.runner.cli import main
 from tdalib.runner.cover import answer, cover
@@ -101,6 +103,34 @@ def test_the_readme_shows_the_last_notebooks_answer_and_figure():
     notebook = notebooks.read(ALL[-1])
     assert answer(notebook) in " ".join((CHECKOUT / "README.md").read_text(encoding="utf-8").replace("*", "").split())
     assert (CHECKOUT / "docs" / "controls.png").read_bytes() == base64.b64decode(cover(notebook)[0])
+
+
+@each
+def test_a_handout_has_no_outputs_no_answers_and_no_dead_links(path):
+    for short in (False, True):
+        made = handout(path, short=short)
+        nbformat.validate(made)
+        assert not any(cell.get("outputs") or cell.get("attachments") for cell in made.cells)
+        text = "\n".join(cell.source for cell in made.cells)
+        assert not re.search(r"#+ Answer|#Answer|attachment:|\]\(\.\./", text)
+        assert not any(code in text for code in answers(path))
+        checks = [index for index, cell in enumerate(made.cells) if notebooks.has_tag(cell, "self-check")]
+        assert [(made.cells[index - 1].cell_type, made.cells[index - 1].source) for index in checks] == [
+            ("code", "")
+        ] * 3
+        assert ("## Appendix" in text) != short
+
+
+@pytest.mark.notebooks
+def test_a_handout_with_our_answers_gets_full_marks_and_an_empty_one_none(tmp_path):
+    assert main(["--handout", "00", "--out", str(tmp_path / "class")]) == 0
+    filled = nbformat.read(tmp_path / "class" / ALL[0].name, as_version=4)
+    for cell, code in zip([cell for cell in filled.cells if not cell.source], answers(ALL[0]), strict=True):
+        cell.source = code
+    nbformat.write(filled, tmp_path / "class" / "filled.ipynb")
+    assert main(["--mark", str(tmp_path / "class"), "--out", str(tmp_path)]) == 0
+    marks = pd.read_csv(tmp_path / "marks.csv").groupby("file")["mark"].agg(list)
+    assert marks.to_dict() == {ALL[0].name: [0, 0, 0], "filled.ipynb": [1, 1, 1]}
 
 
 def try_the_check(notebook, number, lesson):

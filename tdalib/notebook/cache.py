@@ -35,6 +35,7 @@ Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
 _CHECKSUM_BYTES = 32
+_READ_ONLY_VARIABLE = "TDALIB_CACHE_READ_ONLY"
 
 
 @functools.cache
@@ -118,6 +119,8 @@ def cached(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]
                     for listener, name in itertools.product(_inputs.listeners, stamps):  # a sweep rests on them too
                         listener(name)
                     return result
+        if os.environ.get(_READ_ONLY_VARIABLE):
+            return function(*args, **kwargs)
         read: list[str] = []
         began_ns = time.time_ns()
         _inputs.listeners.append(read.append)

@@ -26,12 +26,12 @@ def _end(cells: Sequence[Any]) -> tuple[int, int] | None:
     return None
 
 
-def main_path(cells: Sequence[Any]) -> list[Any]:
+def main_path(cells: Sequence[Any], *, note: str = _NOTE) -> list[Any]:
     """Return the cells up to the end of the exercises, or to the appendix, and the one tagged `versions`."""
     if (end := _end(cells)) is None:
         return list(cells)
     index, length = end
-    text = f"{cells[index]['source'][:length].rstrip()}\n\n{_NOTE}".lstrip()
+    text = f"{cells[index]['source'][:length].rstrip()}\n\n{note}".lstrip()
     last = {"cell_type": "markdown", "metadata": {}, "source": text}
     last |= {"id": cells[index]["id"]} if "id" in cells[index] and not has_tag(cells[index], "versions") else {}
     return [*cells[:index], last, *(cell for cell in cells[index:] if has_tag(cell, "versions"))]

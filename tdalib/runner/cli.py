@@ -44,7 +44,7 @@ def parser(prog: str) -> argparse.ArgumentParser:
         "--timeout",
         type=_count,
         metavar="SECONDS",
-        help="stop a notebook after this long (in a sweep, default: 1800, or 14400 with --full)",
+        help="stop a notebook after this long (in a sweep, default: 1800, or 14400 with --full); with --mark, a cell",
     )
     add("--plot", action="append", metavar="CLAIM", help="a claim for a sweep's plot, in place of the headlines")
     add("--scheduler", metavar="ADDRESS", help="run a sweep on this Dask cluster")
@@ -56,6 +56,13 @@ def parser(prog: str) -> argparse.ArgumentParser:
     )
     instead("--channels", type=Path, metavar="FILE", help="list a recording's channels, with their rates and lengths")
     instead("--lab", action="store_true", help="open JupyterLab in this environment")
+    instead("--handout", action="store_true", help="write students' copies into --out, without outputs or answers")
+    instead(
+        "--mark",
+        type=Path,
+        metavar="FOLDER",
+        help="run the students' code in the notebooks in FOLDER and below it, and write marks.csv from tdalib's checks",
+    )
     instead("--download", metavar="NAME", help="fetch a data set into the data folder, such as gaitndd")
     instead("--test", action="store_true", help="run the tests; other arguments go to pytest")
     return made
@@ -72,6 +79,14 @@ def _dispatch(options: argparse.Namespace, words: Sequence[str], passed_on: Sequ
         return run.download(options)
     if options.channels is not None:
         return run.channels(options)
+    if options.handout:
+        from tdalib.runner._handouts import write_handouts
+
+        return write_handouts(options)
+    if options.mark is not None:
+        from tdalib.runner._marking import mark
+
+        return mark(options)
     if options.reproduce:
         from tdalib.runner.reproduce import reproduce
 

@@ -145,3 +145,10 @@ def test_the_banner_names_what_a_reader_changed_in_the_cell(monkeypatch):
         in_a_kernel(cell.format(noise))
         page.Page("rings", simulated=False, full=True).banner()
     assert shown == ["Full size. Data: rings. Changed: noise = 0.3.", "Full size. Data: rings."]
+
+
+def test_a_window_must_hold_its_subwindows():
+    cell = "window_s: float = {}  # [at least subwindow_s + shift_s]\nsubwindow_s: float = 4\nshift_s: float = 2"
+    in_a_kernel(cell.format(6))
+    with pytest.raises(InputError, match=r"window_s must be at least subwindow_s \+ shift_s, which is 6, not 5"):
+        in_a_kernel(cell.format(5))
