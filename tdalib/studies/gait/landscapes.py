@@ -1,5 +1,6 @@
 """The method of Yan et al. (2020): from a series of gait intervals, through its diagram, to a row of a table."""
 
+import warnings
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -8,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from tdalib._arrays import Floats
-from tdalib.errors import InputError, one_of, positive, whole
+from tdalib.errors import InputError, SignalWarning, one_of, positive, whole
 from tdalib.signals.delay import delay_rule
 from tdalib.signals.embedding import delay_embedding
 from tdalib.signals.landmarks import METHODS, landmarks
@@ -54,7 +55,8 @@ class Recipe:
             return whole(delay, "delay")
         rule, values = delay_rule(delay), self.clean(x)
         longest = min(LONGEST_DELAY, len(values) // (2 * self.dim))
-        return rule(values, max_delay=longest) if longest > 1 and np.ptp(values) else 1
+        with warnings.catch_warnings(action="ignore", category=SignalWarning):  # the limit is part of this rule
+            return rule(values, max_delay=longest) if longest > 1 and np.ptp(values) else 1
 
     def diagrams(self, x: ArrayLike, delay: int | str) -> list[Floats]:
         """Return [H0, H1] of the landmarks of the cleaned series' delay embedding.
