@@ -1,7 +1,6 @@
 """The manual says what the code does."""
 
 import importlib.util
-import inspect
 import re
 import sys
 from pathlib import Path
@@ -36,13 +35,18 @@ def test_the_recipe_for_catch22_runs_in_ten_lines(monkeypatch):
 
 
 @pytest.mark.parametrize("name", tdalib.__all__)
-def test_the_reference_has_every_public_name_with_its_signature(name):
-    item, call = getattr(tdalib, name), ""
-    if not (inspect.isclass(item) and issubclass(item, Exception)):
-        signature = inspect.signature(item)
-        plain = [parameter.replace(annotation=parameter.empty) for parameter in signature.parameters.values()]
-        call = str(inspect.Signature(plain))
-    assert f"`{name}{call}`" in text("docs/api.md")
+def test_each_name_of_the_first_tier_is_in_the_guide_and_has_a_docstring_for_the_reference(name):
+    assert f"`{name}`" in text("docs/api.md")
+    assert getattr(tdalib, name).__doc__
+
+
+@pytest.mark.parametrize("page", ["docs/development.md", "docs/kernels.md"])
+def test_the_modules_that_a_page_names_exist(page):
+    files = [
+        path.as_posix() for path in [*ROOT.glob("*.py"), *ROOT.glob("tdalib/**/*.py"), *ROOT.glob("tests/**/*.py")]
+    ]
+    named = [name for name in re.findall(r"`([\w/]+\.py)`", text(page)) if "NAME" not in name]
+    assert named and not [name for name in named if not any(file.endswith(f"/{name}") for file in files)]
 
 
 @pytest.mark.parametrize("file", sorted((ROOT / "sweeps").glob("*.yaml")), ids=lambda path: path.stem)

@@ -21,7 +21,7 @@ FILES = {
     for path in sorted((ROOT / "tdalib").rglob("*.py"))
 }
 EXPORTS = {name: listed_names(path.read_bytes()) for name, path in FILES.items() if path.name == "__init__.py"}
-TIERS = [
+LAYERS = [
     {path.stem for path in (ROOT / "tdalib").glob("*.py")} - {"__init__"},
     {"topology", "signals", "claims"},
     {"features", "evaluation", "io"},
@@ -30,7 +30,7 @@ TIERS = [
     {"plots", "notebook", "benchmarks"},
     {"runner"},
 ]
-TIER = {folder: height for height, folders in enumerate(TIERS) for folder in folders}
+LAYER = {folder: height for height, folders in enumerate(LAYERS) for folder in folders}
 
 
 def imported(module):
@@ -57,8 +57,8 @@ def folder(module):
 
 
 def test_imports_run_one_way():
-    assert {folder(module) for module in OURS} == set(TIER)
-    upwards = [(one, other) for one in OURS for other in OURS[one] if TIER[folder(other)] > TIER[folder(one)]]
+    assert {folder(module) for module in OURS} == set(LAYER)
+    upwards = [(one, other) for one in OURS for other in OURS[one] if LAYER[folder(other)] > LAYER[folder(one)]]
     assert not upwards
 
 
@@ -67,7 +67,7 @@ def test_there_is_no_import_cycle(unit):
     order = graphlib.TopologicalSorter()
     for module, names in OURS.items():
         order.add(unit(module), *{unit(name) for name in names} - {unit(module)})
-    assert len(list(order.static_order())) >= len(TIER)  # a cycle raises here
+    assert len(list(order.static_order())) >= len(LAYER)  # a cycle raises here
 
 
 def test_topology_knows_only_arrays_and_gudhi_is_only_a_peer():
