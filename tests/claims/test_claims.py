@@ -32,8 +32,10 @@ def test_a_stand_in_finds_nothing_new():
 
 
 def test_a_missing_result_gets_no_verdict():
-    with pytest.raises(InputError, match="no result"):
+    with pytest.raises(InputError, match="result of the claim a must be a number"):
         Claims("n", "d").compare("a", "s", published=1, reproduced=float("nan"), tolerance=1)
+    with pytest.raises(InputError, match="no result"):
+        Claims("n", "d").check("a", "s", holds=True, reproduced=float("nan"))
 
 
 def test_a_claim_that_a_constant_guess_would_pass_is_not_reproduced_by_passing():

@@ -68,7 +68,7 @@ def test_matching_removes_what_the_covariate_explains():
         ([0, 1], [0, 1, 2], None, "2 labels and 3 scores"),
         ([0, 1], [0, np.nan], None, "missing"),
         ([0, 1], [0, 1], ["a"], "each of the 2 scores"),
-        ([0, 1], [0, 1], ["a", None], "groups has missing"),
+        ([0, 1], [0, 1], ["a", None], "groups must not be missing"),
     ],
 )
 def test_bad_input_is_named(labels, scores, groups, message):

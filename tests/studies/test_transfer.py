@@ -1,5 +1,3 @@
-from functools import partial
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -26,8 +24,11 @@ def tables(sessions):
 
 def test_a_sessions_labelled_windows_are_those_of_its_segments(sessions, tables):
     segments = [part for one in sessions for part in one.segments(["baseline", "stress"])]
-    for block, make in [("plain", stress.plain_table), ("spectrum", partial(stress.spectrum_table, piece_s=16))]:
-        pd.testing.assert_frame_equal(tables[0][block], make(segments, window_s=20).droplevel("half"))
+    pd.testing.assert_frame_equal(tables[0]["plain"], stress.plain_table(segments, window_s=20).droplevel("half"))
+    spectrum = stress.spectrum_table(segments, window_s=20, piece_s=16).droplevel("half")
+    for name in segments[0].channels:  # the powers differ by their floor, 1e-12 of the variance of what was passed
+        floor = 1e-12 * max(part.channels[name].values.var() for part in [*segments, *(s.recording for s in sessions)])
+        pd.testing.assert_frame_equal(10 ** tables[0]["spectrum"][name], 10 ** spectrum[name], rtol=1e-9, atol=floor)
     assert tables[1].loc["sim2"].index.tolist() == list(range(0, 281, 10))
     with pytest.raises(InputError, match="Lower window_s"):
         stress.describe_sessions(sessions[:1], ["stress"], window_s=100, blocks=["plain"])
