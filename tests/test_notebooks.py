@@ -81,6 +81,16 @@ def test_an_answer_overwrites_no_name_of_the_lesson_and_needs_no_other_answer(pa
 
 
 @each
+def test_links_to_headings_name_their_notebook_and_find_the_heading(path):
+    def prose(path):
+        return "\n".join(cell["source"] for cell in notebooks.read(path)["cells"] if not is_code(cell))
+
+    assert "](#" not in prose(path)  # JupyterLab would look for it in every open notebook
+    for name, heading in re.findall(r"\]\((\w+\.ipynb)#([^)]+)\)", prose(path)):
+        assert heading in [title.replace(" ", "-") for title in re.findall(r"(?m)^#+ (.+)", prose(NOTEBOOKS / name))]
+
+
+@each
 def test_prose_that_is_tagged_as_about_the_committed_run_says_so(path):
     tagged = [cell["source"] for cell in notebooks.read(path)["cells"] if notebooks.has_tag(cell, "committed-run")]
     assert [text for text in tagged if "committed run" not in " ".join(text.split())] == []

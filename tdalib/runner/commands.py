@@ -2,8 +2,6 @@
 
 import contextlib
 import os
-import shutil
-import signal
 import sqlite3
 import subprocess
 import sys
@@ -15,7 +13,7 @@ from typing import Any
 from tdalib import paths
 from tdalib.claims.committed import committed_claims
 from tdalib.errors import InputError, one_of
-from tdalib.runner import notebooks, own_study
+from tdalib.runner import _lab, notebooks, own_study
 from tdalib.runner._tables import remove_stale
 from tdalib.runner.console import Progress, verdict_table
 from tdalib.runner.execution import Job, OnProgress, Outcome, core_count, run_jobs
@@ -62,32 +60,7 @@ def lab(options: Namespace, passed_on: Sequence[str]) -> int:
         raise InputError(
             "--lab takes no --full, --main-path, --set, --sweep or --publish. Change the parameters cell instead."
         )
-    environment, folder = _with_data(options), paths.NOTEBOOKS
-    if paths.CHECKOUT is None:
-        folder = Path("notebooks").resolve()
-        folder.mkdir(exist_ok=True)
-        for notebook in paths.NOTEBOOKS.glob("*.ipynb"):
-            if not os.path.lexists(folder / notebook.name):
-                shutil.copyfile(notebook, folder / notebook.name)
-        print(f"Your copies of the notebooks are in {folder}. Delete one to get the original back.", flush=True)
-    opened = notebooks.select(folder, options.notebooks) if options.notebooks else []
-    # The environment's own kernel must win over one that the user has registered under the same name.
-    environment["JUPYTER_PREFER_ENV_PATH"] = "1"
-    environment["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), environment.get("PATH", "")])
-    start = f"/lab/tree/notebooks/{opened[0].name if opened else ''}"
-    command = [
-        sys.executable,
-        "-m",
-        "jupyterlab",
-        f"--ServerApp.root_dir={folder.parent}",
-        f"--LabApp.default_url={start}",
-    ]
-    signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl-C is JupyterLab's, which asks before it quits
-    with subprocess.Popen([*command, *passed_on], env=environment) as server:
-        try:
-            return server.wait()
-        finally:
-            server.terminate()
+    return _lab.serve(options.notebooks, passed_on, _with_data(options))
 
 
 def plan(options: Namespace, words: Sequence[str], fixed: Mapping[str, Any]) -> dict[Path, dict[str, Any]]:

@@ -34,8 +34,10 @@ def exercise_2(lesson: Lesson, waved_walks: Any, wave_aucs: Any) -> bool:
 
 def exercise_3(lesson: Lesson, hd_pd_aucs: Any) -> bool:
     """`labels` is a dict with a Series of True and False for each task. Make one of only the people with HD or PD."""
+    if numbers(hd_pd_aucs).size != lesson.n_settings:
+        return False
     people, walks = lesson.gait.walkers(lesson.cohort, ["HD", "PD"])
     group = people["group"][people["group"] != "control"]
-    orders = group, group.sort_values(kind="stable"), group.sort_values(kind="stable", ascending=False)
+    orders = (group.sort_values(kind="stable", ascending=hd_first) for hd_first in (True, False))
     tasks = ({"HD or PD": order == patient} for order in orders for patient in ("HD", "PD"))  # any is right
     return any(close(hd_pd_aucs, cell_aucs(lesson.trial(walks, labels=task)), within=0.01) for task in tasks)
