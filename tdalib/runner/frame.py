@@ -1,4 +1,4 @@
-"""What surrounds every page of the site: its head, style and menu."""
+"""What surrounds a plain page, such as a sweep's: its head, style and menu."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -12,12 +12,11 @@ from tdalib.runner.render import CODE_CSS
 
 def page(title: str, body: str, links: str = "") -> str:
     style = Path(__file__).with_name("site.css").read_text(encoding="utf-8")
-    nav = f"<nav>{links}</nav>" if links else ""
-    menu = f'<details class="menu"><summary>Contents</summary>{nav}</details>' if links else ""
+    menu = f"<details><summary>Contents</summary><nav>{links}</nav></details>" if links else ""
     return f"""<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <title>{escape(title)}</title><link rel="icon" href="data:,"><style>{CODE_CSS}\n{style}</style></head>
-<body>{nav}<main>{menu}{body}<footer>tdalib is research software, not a medical device.</footer></main></body></html>
+<body>{menu}{body}<footer>tdalib is research software, not a medical device.</footer></body></html>
 """
 
 
@@ -31,9 +30,9 @@ class Site:
     def _links(self, here: str, sections: Mapping[str, str]) -> str:
         parts, up = [], "../" * here.count("/")
         for heading, pages in self.menu.items():
-            parts += [f"<h2>{escape(heading)}</h2>"] * bool(heading and pages)
+            parts += [f"<h2>{escape(heading)}</h2>"] if heading and pages else []
             for path, label in pages.items():
-                current = ' aria-current="page"' * (path == here)
+                current = ' aria-current="page"' if path == here else ""
                 parts.append(f'<a href="{up}{quote(path)}"{current}>{escape(label)}</a>')
                 if current:
                     parts += [f'<a class="section" href="#{escape(k)}">{escape(v)}</a>' for k, v in sections.items()]

@@ -1,6 +1,7 @@
-"""One notebook as HTML that needs no script and no network: mathematics becomes MathML, and code folds."""
+"""Plain HTML that needs no script and no network: a cell's outputs for the book, and whole notebooks for a sweep."""
 
 import re
+from base64 import b64encode
 from collections.abc import Callable, Mapping
 from html import escape, unescape
 from typing import Any
@@ -29,8 +30,17 @@ def _beside(url: str) -> str | None:
     return None if url.startswith("../") else re.sub(r"^([\w-]+)\.ipynb", r"\1.html", url)
 
 
+def _alone(file: str) -> Relink:
+    """For a notebook's page that has no other beside it: only links within it, and to the web, stay."""
+    return lambda url: url.removeprefix(file) if re.match(rf"\w+:|({re.escape(file)})?#", url) else None
+
+
 def _jupyter_anchor(title: str) -> str:
     return title.replace(" ", "-")
+
+
+def _github_anchor(title: str) -> str:
+    return re.sub(r"[^\w\- ]", "", title.lower()).replace(" ", "-")
 
 
 class _Renderer(IPythonRenderer):
@@ -80,14 +90,22 @@ def sections(body: str) -> dict[str, str]:
     return {unescape(anchor): unescape(re.sub("<[^>]+>", "", title)) for anchor, title in headings}
 
 
+def _picture(data: Mapping[str, Any], alt: str) -> str:
+    """The picture among an output's or attachment's media types, or ""."""
+    for kind in ("image/gif", "image/png", "image/jpeg", "image/svg+xml"):
+        if content := "".join(data.get(kind, "")):
+            encoded = b64encode(content.encode()).decode() if "svg" in kind else "".join(content.split())
+            return f'<img src="data:{kind};base64,{escape(encoded)}" alt="{escape(alt)}">'
+    return ""
+
+
 def _output(output: dict[str, Any]) -> str:
     if output["output_type"] == "error":
         return f'<pre class="failed">{escape(without_colours(chr(10).join(output["traceback"])))}</pre>'
     data = {kind: "".join(value) for kind, value in output.get("data", {}).items() if "json" not in kind}
     text = "".join(output.get("text", "")) or data.get("text/plain", "")
-    for kind in ("image/gif", "image/png"):
-        if kind in data:
-            return f'<img src="data:{kind};base64,{escape(data[kind].strip())}" alt="{escape(text)}">'
+    if picture := _picture(data, text):
+        return picture
     if "text/html" in data:
         return data["text/html"]
     if "text/markdown" in data:

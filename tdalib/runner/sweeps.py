@@ -95,8 +95,8 @@ def _write_report(
     import pandas as pd
 
     from tdalib.plots.sweep import sweep_png
-    from tdalib.runner.render import render
-    from tdalib.runner.site import page
+    from tdalib.runner.frame import page
+    from tdalib.runner.render import _alone, render
 
     table = pd.DataFrame(_rows(points, outcomes), columns=header, dtype=object)
     write_atomically(out / "sweep.png", sweep_png(table, header[: -len(_OWN_COLUMNS)], plot))
@@ -111,7 +111,8 @@ def _write_report(
         if target.exists():
             back = '<p><a href="../index.html">Back to the sweep</a></p>'
             write_atomically(
-                target.with_suffix(".html"), page(point.job.name, back + render(notebooks.read(target))[0])
+                target.with_suffix(".html"),
+                page(point.job.name, back + render(notebooks.read(target), _alone(point.job.source.name))[0]),
             )
             name = f'<a href="sweep/{quote(target.stem)}.html">{name}</a>'
         items.append(f"<li>{name}" + (f'<p class="failed">{escape(error)}</p>' if error else "") + "</li>")

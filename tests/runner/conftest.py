@@ -11,8 +11,16 @@ display({"application/vnd.tdalib.claims+json": {"claims": [claim]}, "text/plain"
 
 
 @pytest.fixture
-def toy(tmp_path, monkeypatch):
+def pages(monkeypatch):
+    """Let a toy's run build its pages, though without the manual."""
+    monkeypatch.setattr("tdalib.runner.manual._add_manual", lambda book: None)
+
+
+@pytest.fixture
+def toy(tmp_path, monkeypatch, request):
     """Return a function that writes a small notebook: parameters, the given cells, then one claim."""
+    if "pages" not in request.fixturenames:  # Sphinx would take a second for each run
+        monkeypatch.setattr("tdalib.runner._book.Book.build", lambda book, out: [])
     folder = tmp_path / "my {notebooks} é"
     folder.mkdir()
     monkeypatch.setattr("tdalib.paths.NOTEBOOKS", folder)

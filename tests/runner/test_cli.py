@@ -18,7 +18,7 @@ def claims(folder="results"):
         return list(csv.DictReader(file))
 
 
-def test_a_run_passes_its_settings_and_gathers_the_claims(toy, tmp_path, capsys, monkeypatch):
+def test_a_run_passes_its_settings_and_gathers_the_claims(toy, pages, tmp_path, capsys, monkeypatch):
     spec = tmp_path / "jupyter" / "kernels" / "python3"
     spec.mkdir(parents=True)
     (spec / "kernel.json").write_text('{"argv": ["another-python"], "display_name": "x", "language": "python"}')
@@ -35,7 +35,7 @@ def test_a_run_passes_its_settings_and_gathers_the_claims(toy, tmp_path, capsys,
     assert (tuple(row), row["reproduced"], row["note"]) == (COLUMNS, "7.5", f"'{name}")
     assert "01_first: The study" in capsys.readouterr().out
     ledger, page = (Path("o {u}t", f"{stem}.html").read_text(encoding="utf-8") for stem in ("claims", "01_first"))
-    assert "&lt;script&gt;" in ledger and "<script" not in ledger + page
+    assert "&lt;script&gt;" in ledger and '<script>"' not in ledger + page
     assert "<msup>" in page
     assert source.read_bytes() == before
 

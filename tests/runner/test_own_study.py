@@ -27,13 +27,13 @@ def test_a_faulty_manifest_is_refused_before_a_kernel_starts(tmp_path, monkeypat
     assert not (tmp_path / "out").exists()
 
 
-def test_the_verdict_leads_the_page_and_is_printed(toy, tmp_path, capsys):
+def test_the_verdict_leads_the_page_and_is_printed(toy, pages, tmp_path, capsys):
     shown = "Verdict('Nothing <b>was</b> found. At all.', ['Take care.'], 'We did this.').show()"
     toy("08_toy", f"from tdalib.notebook import Verdict; {shown}")
     assert main(["08", "--out", "out"]) == 0
     printed, page = capsys.readouterr().out, (tmp_path / "out/08_toy.html").read_text(encoding="utf-8")
     for part in ("Take care.", "We did this."):
-        assert part in printed and page.index("</h1>") < page.index(part) < page.index('id="The-study"')
+        assert part in printed and page.rindex("</h1>") < page.index(part) < page.index('id="The-study"')
     assert "Nothing <b>was</b> found" in printed and "<b>was" not in page
 
 
