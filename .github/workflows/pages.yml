@@ -20,7 +20,7 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: "3.12"
-      - run: pip install --constraint constraints.txt --editable ".[site]"
+      - run: pip install --constraint constraints.txt --editable .
       - run: python -m tdalib.runner.site results/site
       - uses: actions/upload-pages-artifact@v5
         with:

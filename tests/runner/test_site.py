@@ -200,7 +200,8 @@ def test_figures_enlarge_tables_say_that_they_scroll_and_answers_unfold(visit, b
     assert not find("#enlarged").is_displayed()
 
     states = "[box.scrollWidth > box.clientWidth + 1, getComputedStyle(box, '::before').content.includes('scrolls')]"
-    tables = browser.execute_script(f"return [...document.querySelectorAll('.scroll')].map(box => {states})")
+    boxes = "[...document.querySelectorAll('.scroll')].filter(box => box.checkVisibility())"
+    tables = browser.execute_script(f"return {boxes}.map(box => {states})")
     assert all(scrolls == says_so for scrolls, says_so in tables) and [False, False] in tables
     assert [True, True] in tables or browser.execute_script("return innerWidth") > 390
 
