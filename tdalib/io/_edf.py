@@ -39,7 +39,8 @@ class _Records(NamedTuple):
 
 
 def _text(field: bytes) -> str:
-    return mend(re.sub(rb"[\0-\x1f]", b" ", field).decode(errors="surrogateescape"), "The header").strip()
+    text = field.lstrip(b"\0").partition(b"\0")[0]  # a program in C leaves whatever was in memory after its text
+    return mend(re.sub(rb"[\1-\x1f]", b" ", text).decode(errors="surrogateescape"), "The header").strip()
 
 
 def _number(text: str, what: str, file: str, *, is_count: bool = False) -> float:
@@ -64,15 +65,16 @@ def _read_header(path: Path) -> tuple[bytes, list[dict[str, str]]]:
 
 
 def _find_records(path: Path, top: bytes, channels: list[dict[str, str]], notes: list[str]) -> _Records:
-    sample_bytes = 3 if top[0] == 255 else 2
+    sample_bytes = 3 if top[0] == 255 or top[192:].startswith((b"24BIT", b"BDF+")) else 2
     lengths = [int(_number(one["samples"], "samples in a record", path.name, is_count=True)) for one in channels]
     if min(lengths) < 0 or not any(lengths):
         raise InputError(f"{path.name} states that its records have no samples. Export it again.")
     edges = [0, *itertools.accumulate(sample_bytes * length for length in lengths)]
     size, offset, stated_offset = path.stat().st_size, _BLOCK * (len(channels) + 1), number(_text(top[184:192]), ".")
     stated = number(_text(top[236:244]), ".") or -1  # a recorder writes -1 until it has finished
-    if stated_offset and stated_offset > offset and size == stated_offset + stated * edges[-1]:  # a padded header
-        offset = int(stated_offset)
+    if stated_offset and offset < stated_offset < size:  # a padded header, if the records then fit
+        count, spare = divmod(size - stated_offset, edges[-1])
+        offset = int(stated_offset) if not spare and (count == stated or (size - offset) % edges[-1]) else offset
     count, spare = divmod(size - offset, edges[-1])
     if not count:
         raise cut_short(path.name, "it has no whole record")
@@ -91,11 +93,20 @@ def _is_interrupted(records: _Records, annotations: int, record_s: float) -> boo
     return bool((np.abs(np.diff(starts) - record_s) > 1e-4 * record_s).any())
 
 
-def _values(records: _Records, at: int, gain: float, offset: float) -> NDArray[np.float64]:
+def _values(records: _Records, at: int, gain: float, offset: float, dtype: str = "<i4") -> NDArray[np.float64]:
     raw = records.of(at).reshape(-1, records.sample_bytes)
     padded = np.zeros((len(raw), 4), np.uint8)
     padded[:, -records.sample_bytes :] = raw  # in the high bytes, so that the sign is kept
-    return ((padded.view("<i4")[:, 0] >> 8 * (4 - records.sample_bytes)) + offset) * gain
+    return ((padded.view(dtype)[:, 0] >> 8 * (4 - records.sample_bytes)) + offset) * gain
+
+
+def _beyond_range(low: float, high: float, values: NDArray[np.float64]) -> list[str]:
+    share = np.mean(np.abs(values - (low + high) / 2) > abs(high - low)) if len(values) else 0
+    return (
+        [f"{share:.0%} of its values lie far outside its stated range, so the scale may be wrong."]
+        if share > 0.01
+        else []
+    )
 
 
 def _track(records: _Records, at: int, fields: dict[str, str], record_s: float, notes: list[str]) -> Track:
@@ -109,8 +120,14 @@ def _track(records: _Records, at: int, fields: dict[str, str], record_s: float, 
         return track._replace(fault=str(error))
     if low == high or least == most:
         return track._replace(notes=[*notes, "Its physical or digital range is empty, so the values are raw counts."])
-    gain = (high - low) / (most - least)
-    return track._replace(load=partial(_values, records, at, gain, high / gain - most), unit=fields["unit"])
+    gain, levels = (high - low) / (most - least), 256**records.sample_bytes
+    is_unsigned = least >= 0 and levels / 2 < most < levels
+    if is_unsigned:
+        notes = [*notes, f"Its digital range runs to {most:,.0f}, so the samples were read without a sign."]
+    elif abs(most - least) > levels:
+        notes = [*notes, "Its digital range is wider than its samples can be, so the scale may be wrong."]
+    load = partial(_values, records, at, gain, high / gain - most, "<u4" if is_unsigned else "<i4")
+    return track._replace(load=load, unit=fields["unit"], notes=notes, check=partial(_beyond_range, low, high))
 
 
 def open_file(path: Path) -> Tracks:

@@ -16,13 +16,22 @@ _MPEG2_KBPS = (0, 8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160)
 
 class Checked(NamedTuple):
     stream: IO[bytes]  # the file, or a copy that states its true length
-    is_cut: bool = False
+    is_cut: bool | None = False  # None if only the decoder can tell
     note: str = ""
 
 
 def _read_at(file: IO[bytes], start: int, count: int = -1) -> bytes:
     file.seek(start)
     return file.read(count)
+
+
+def _several(name: str) -> InputError:
+    return InputError(f"{name} holds several recordings, one after another. Give each a file of its own.")
+
+
+def _id3_bytes(head: bytes) -> int:
+    """The length of the tag that begins with these ten bytes."""
+    return 10 + sum(byte << 7 * place for place, byte in enumerate(head[9:5:-1]))
 
 
 def _is_chunk(file: IO[bytes], start: int, end: int, order: str) -> bool:
@@ -33,21 +42,40 @@ def _is_chunk(file: IO[bytes], start: int, end: int, order: str) -> bool:
     return bool(re.match(rb"[\w ]{4}", head)) and start + 7 + struct.unpack(f"{order}I", head[4:])[0] <= end
 
 
-def _check_chunks(file: IO[bytes], end: int, order: str) -> Checked:
+def _check_format(fields: bytes, name: str) -> str:
+    """A WAV states the size of a sample three times over. libsndfile goes by the bits alone."""
+    kind, channels, rate, per_second, per_frame, bits = struct.unpack("<HHIIHH", fields)
+    by_bits = channels * -(-bits // 8)
+    if kind not in (1, 3, 0xFFFE) or per_second == rate * by_bits or not per_second:  # the first: it is compressed
+        return ""
+    if per_second == rate * per_frame:
+        raise InputError(
+            f"{name} states {bits} bits a sample in {channels} channel(s), but {per_frame} bytes for all of them. "
+            "Open it in a sound editor, and save it again."
+        )
+    return f"Its header states {rate:,} Hz, but also {per_second:,} bytes a second, which disagree. Check the rate."
+
+
+def _check_chunks(file: IO[bytes], end: int, order: str, name: str) -> Checked:
     """WAV and AIFF. What follows the chunk of samples must be another chunk, or else it is more samples."""
-    start = 12
+    start, note = 12, ""
     while len(head := _read_at(file, start, 8)) == 8:
         size = struct.unpack(f"{order}I", head[4:])[0]
         if head[:4] in (b"data", b"SSND"):
             break
+        if head[:4] == b"fmt " and order == "<" and len(fields := file.read(16)) == 16:
+            note = _check_format(fields, name)
         start += 8 + size + size % 2
     else:
         return Checked(file)
     after = start + 8 + size
-    if after > end:
-        return Checked(file, is_cut=after > end + 8 and size < UNKNOWN_BYTES)
-    if any(_is_chunk(file, after + pad, end, order) for pad in (0, 1)) or not _read_at(file, after).strip(b"\0"):
-        return Checked(file)
+    if after > end:  # some programs count the header in
+        return Checked(file, is_cut=after > end + 8 and size not in (end, end - 8) and size < UNKNOWN_BYTES, note=note)
+    if _read_at(file, after, 4) == _read_at(file, 0, 4):
+        raise _several(name)
+    is_followed = any(_is_chunk(file, after + pad, end, order) for pad in (0, 1))
+    if is_followed or re.fullmatch(rb"[\0\s -~]{0,256}", _read_at(file, after).rstrip(b"\0")):  # a remark, or padding
+        return Checked(file, note=note)
     copy = io.BytesIO(_read_at(file, 0))
     for place in (4, start + 4):
         copy.seek(place)
@@ -62,8 +90,8 @@ def _check_ogg(file: IO[bytes], end: int, name: str) -> Checked:
     if len(page) < 27 or len(page) < 27 + page[26] + sum(page[27 : 27 + page[26]]):
         return Checked(file, is_cut=True)
     if page[14:18] != _read_at(file, 14, 4):
-        raise InputError(f"{name} holds several recordings, one after another. Convert it to WAV or FLAC.")
-    return Checked(file, note="" if page[5] & 4 else "It lacks the mark with which Ogg ends, so it may be cut short.")
+        raise _several(name)
+    return Checked(file, None, "" if page[5] & 4 else "It lacks the mark with which Ogg ends, so it may be cut short.")
 
 
 def _mp3_rate(head: bytes) -> int:
@@ -83,7 +111,7 @@ def _mp3_frames(raw: bytes) -> list[bytes]:
     while found := _MP3_START.search(raw, at):
         head, start = found[0], found.start()
         if head.startswith(b"ID3"):
-            at = found.end() + sum(byte << 7 * place for place, byte in enumerate(head[:5:-1]))
+            at = start + _id3_bytes(head)
             continue
         end = start + _mp3_frame_bytes(head)
         follows = bool(frames) and start == at and raw.endswith(frames[-1], 0, start)
@@ -125,12 +153,14 @@ def _check_mp3(file: IO[bytes], end: int, name: str) -> Checked:
 
 def check_length(file: IO[bytes], name: str) -> Checked:
     start, end = _read_at(file, 0, 36), file.seek(0, io.SEEK_END)
+    if start.startswith(b"ID3") and _read_at(file, _id3_bytes(start), 4) in (b"RIFF", b"FORM", b"fLaC"):
+        return check_length(io.BytesIO(_read_at(file, _id3_bytes(start))), name)
     if start.startswith((b"RIFF", b"RIFX", b"FORM")):
-        return _check_chunks(file, end, "<" if start.startswith(b"RIFF") else ">")
-    if start.startswith(b"RF64"):
-        return Checked(file, is_cut=end < int.from_bytes(start[20:28], "little") < 2**60)
+        return _check_chunks(file, end, "<" if start.startswith(b"RIFF") else ">", name)
+    if start.startswith(b"RF64") and end < int.from_bytes(start[20:28], "little") < 2**60:
+        return Checked(file, is_cut=True)
     if start.startswith(b"OggS"):
         return _check_ogg(file, end, name)
     if _MP3_START.match(start) or name.lower().endswith(".mp3"):
         return _check_mp3(file, end, name)
-    return Checked(file)
+    return Checked(file, None)

@@ -1,6 +1,7 @@
 """Sound files, through soundfile: WAV, FLAC, OGG, MP3 and whatever else libsndfile reads."""
 
 import contextlib
+import io
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -34,8 +35,10 @@ class _Stream(soundfile.SoundFile):
 
     def decoded(self) -> Iterator[NDArray[np.float64]]:
         """Yield blocks of shape (frames, channels), up to the end or to the first that is damaged."""
+        left = self.frames  # asked for more, FLAC's decoder fails on a tag at the file's end
         try:
-            while len(block := self.read(_BLOCK, always_2d=True)):
+            while left and len(block := self.read(min(_BLOCK, left), always_2d=True)):
+                left -= len(block)
                 yield block
         except soundfile.SoundFileError:
             self.failed = True
@@ -45,7 +48,7 @@ class _Stream(soundfile.SoundFile):
         sizes = re.search(r"(?:data|Data Size) +: (\d+) \(should be (\d+)\)", self.extra_info)
         if sizes and int(sizes[2]) + 8 < int(sizes[1]) < UNKNOWN_BYTES:
             return True
-        return count < self.frames < _UNKNOWN_FRAMES and self.format != "MP3"  # whose length may be an estimate
+        return count < self.frames < _UNKNOWN_FRAMES
 
 
 @contextlib.contextmanager
@@ -103,7 +106,10 @@ def _read(path: Path, channel: int | None, *, partial: bool, most: int) -> tuple
                 samples += (block[:, channel] if weights is None else (block * weights).sum(axis=1)).tobytes()
                 _require_room(len(samples) // 8, most, path.name)
             values, fs = np.frombuffer(samples), float(sound.samplerate)
-            is_cut = is_cut or (not sound.failed and sound.promises_more(len(values)))
+            if is_cut is None and not sound.failed:
+                is_cut, read = sound.promises_more(len(values)), stream.tell()
+                if stream.seek(0, io.SEEK_END) > 1.1 * read + 1024:
+                    note = "It holds more than the sound that its header states. The rest was left out."
     if not len(values):
         raise InputError(f"{path.name} holds no sound. Record or copy it again.")
     if (is_cut or sound.failed) and not partial:

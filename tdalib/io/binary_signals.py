@@ -11,10 +11,12 @@ from numpy.typing import NDArray
 from tdalib.errors import InputError
 from tdalib.io import _edf, limits
 from tdalib.io._table.column_names import Column, find_column
-from tdalib.io.channel import Channel, agreed_rate, ask_for_rate
-from tdalib.io.limits import require_within_limit
-from tdalib.io.source import NO_RATE, Entry, Reader, Source, as_format, cut_short, entry_by_reading, key_of
+from tdalib.io._table.time_column import stamps_by_name
+from tdalib.io.channel import Channel, agreed_rate
+from tdalib.io.source import Entry, Reader, Source, Track, Tracks, as_format, cut_short, entry_by_reading, key_of
 from tdalib.io.wfdb_records import open_record
+
+_NPY = "a NumPy array"
 
 
 def read_wfdb(header_path: Path, *, column: Column, fs: float | None) -> Channel:
@@ -83,26 +85,19 @@ def _as_columns(array: NDArray[Any], file: str) -> NDArray[Any]:
 
 def read_npy(path: Path, *, column: Column, fs: float | None) -> Channel:
     """Read an array of shape (n,) or (n, channels), or a field of a record array. Pickles are never loaded."""
-    array, name = _load_npy(path), ""
-    if fields := array.dtype.names:
-        name = fields[find_column(column, fields, path.name)]
-        array, column = array[name], None
-    table = _as_columns(array, path.name)
-    values = table[:, find_column(column, [""] * table.shape[1], path.name)]
-    require_within_limit(len(values), path.name)
-    if fs is None:
-        raise ask_for_rate(path.name, "does not state its rate")
-    return Channel(np.array(values, dtype=np.float64), fs, name)
+    return open_npy(path).read(column, fs)
 
 
-def open_npy(path: Path) -> Reader:
-    def entries() -> list[Entry]:
-        array = _load_npy(path)
-        if fields := array.dtype.names:
-            return [
-                Entry(name, samples=array.size, note=NO_RATE) for name in fields if array.dtype[name].kind in "biuf"
-            ]
-        rows, columns = _as_columns(array, path.name).shape
-        return [Entry(at, samples=rows, note=NO_RATE) for at in range(columns)]
-
-    return Reader("a NumPy array", partial(read_npy, path), entries)
+def open_npy(path: Path) -> Tracks:
+    array = _load_npy(path)
+    if not array.dtype.names:
+        return Tracks(_NPY, path, [Track("", None, len(x), x.view) for x in _as_columns(array, path.name).T])
+    fields = {name: np.squeeze(array[name]) for name in array.dtype.names}
+    numbers = {name: x for name, x in fields.items() if x.ndim == 1 and x.dtype.kind in "biuf"}
+    times, stamps = stamps_by_name(numbers, path.name)
+    signals = numbers.keys() - times
+    tracks = [
+        Track(name, None, x.size, x.view, stamps=stamps if name in signals else None, is_signal=name in signals)
+        for name, x in fields.items()
+    ]
+    return Tracks(_NPY, path, tracks)

@@ -50,7 +50,8 @@ _BY_ENDING: dict[str, Callable[[Path], Source]] = {
     ".parquet": parquet.open_file,
     ".zip": e4.open_export,
     **dict.fromkeys([".edf", ".bdf", ".rec"], binary_signals.open_edf),
-    **dict.fromkeys([".wav", ".wave", ".flac", ".ogg", ".aif", ".aiff", ".mp3"], binary_signals.open_sound),
+    **dict.fromkeys([".wav", ".wave", ".flac", ".mp3", ".caf", ".au"], binary_signals.open_sound),
+    **dict.fromkeys([".ogg", ".oga", ".opus", ".aif", ".aiff", ".aifc"], binary_signals.open_sound),
 }
 
 

@@ -19,9 +19,8 @@ from numpy.typing import NDArray
 from tdalib.errors import InputError
 from tdalib.io import limits
 from tdalib.io._table.column_names import plain_name
-from tdalib.io._table.rate_rule import Stamps
 from tdalib.io._table.stated_rate import rate_from
-from tdalib.io._table.time_column import named_times, unit_of_times
+from tdalib.io._table.time_column import stamps_by_name
 from tdalib.io.source import Track, Tracks, as_format, cut_short
 
 _KIND = "MATLAB"
@@ -71,23 +70,25 @@ def _stated_rates(scope: dict[str, Any]) -> set[float | None]:
     return rates
 
 
-def _stamps(name: str, times: NDArray[Any], file: str) -> Stamps:
-    where = f'{file}, "{name}"'
-    if not np.isfinite(times).all():
-        raise InputError(f"{where} has a missing time. Fill it in, or remove that sample.")
-    return Stamps(times.astype(np.float64), unit_of_times(name, times.astype(np.float64)), where)
+def _own_rate(scope: dict[str, Any], signal: str) -> float | None:
+    """The rate in a number that is named after a signal, such as fs_ecg or ecg_srate."""
+    own = re.compile(rf"(?i)^{re.escape(signal)}_|_{re.escape(signal)}$")
+    rates = _stated_rates({own.sub("", name): value for name, value in scope.items() if own.search(name)})
+    return rates.pop() if len(rates) == 1 else None
 
 
-def _columns(name: str, array: NDArray[Any], scope: dict[str, Any], like: Track) -> Iterator[Track]:
+def _columns(name: str, array: NDArray[Any], scope: dict[str, Any], like: Track, file: str) -> Iterator[Track]:
     """A vector, or each channel of a matrix. Time runs along its longer side."""
     if array.ndim == 1:
         yield like._replace(name=name, load=array.view)
         return
     rows = array if array.shape[0] < array.shape[1] else array.T
-    labels, units = (texts if len(texts) == len(rows) else [""] * len(rows) for texts in map(_texts, (
-        scope.get("labels", scope.get("label")), scope.get("units"))))  # fmt: skip
+    described = (_texts(scope.get("labels", scope.get("label"))), _texts(scope.get("units")))
+    labels, units = (texts if len(texts) == len(rows) else [""] * len(rows) for texts in described)
+    timed, stamps = stamps_by_name({label: row for label, row in zip(labels, rows, strict=True) if label}, file)
     for at, row in enumerate(rows):
-        yield like._replace(name=labels[at] or f"{name}[{at}]", load=row.view, unit=units[at], alias=f"{name}[{at}]")
+        track = like._replace(name=labels[at] or f"{name}[{at}]", load=row.view, unit=units[at], alias=f"{name}[{at}]")
+        yield track._replace(is_signal=False) if labels[at] in timed else track._replace(stamps=like.stamps or stamps)
 
 
 def _inner_scopes(name: str, value: Any) -> Iterator[tuple[str, dict[str, Any]]]:
@@ -107,19 +108,18 @@ def _tracks(scope: dict[str, Any], prefix: str, outer_fs: float | None, file: st
         for name, value in scope.items()
         if _is_real(value) and np.ndim(value) in (1, 2) and value.size > 1 and not _RATE.fullmatch(plain_name(name))
     }
-    timed = [
-        name
-        for length in {len(x) for x in arrays.values()}
-        for name in named_times({name: x[:400].astype(float) for name, x in arrays.items() if x.shape == (length,)})
-    ]
-    clocks = {len(arrays[name]): partial(_stamps, name, arrays[name], file) for name in reversed(timed)}
+    clocks, timed = {}, []
+    for length in {len(x) for x in arrays.values()}:
+        names, clocks[length] = stamps_by_name({name: x for name, x in arrays.items() if x.shape == (length,)}, file)
+        timed += names
     longest = max((max(array.shape) for array in arrays.values()), default=0)
     for name, value in scope.items():
         if name in arrays and name not in timed and (value.ndim == 1 or min(value.shape) <= _MOST_COLUMNS):
             samples = max(value.shape)
             # Beside a longer signal, a vector may be a slower channel or a list of peaks, which the rate is not of.
-            like = Track("", fs if samples == longest else None, samples, list, stamps=clocks.get(samples))
-            yield from _columns(prefix + name, value, scope, like)
+            rate = _own_rate(scope, name) or (fs if samples == longest else None)
+            like = Track("", rate, samples, list, stamps=clocks.get(samples))
+            yield from _columns(prefix + name, value, scope, like, file)
         for before, inner in _inner_scopes(prefix + name, value):
             yield from _tracks(inner, before, fs, file)
 

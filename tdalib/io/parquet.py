@@ -13,7 +13,7 @@ from tdalib.io._table.datetimes import DAY_S, Clock, fields_of
 from tdalib.io._table.rate_rule import Stamps
 from tdalib.io._table.rows import HEAD_ROWS
 from tdalib.io._table.stated_rate import seconds_in, stated_rate
-from tdalib.io._table.time_column import named_times, unit_of_times
+from tdalib.io._table.time_column import named_times, numeric_stamps
 from tdalib.io.limits import require_within_limit
 from tdalib.io.source import Track, Tracks, as_format, cut_short, optional_library
 
@@ -61,22 +61,19 @@ def _clocks(path: Path, fields: list[Any]) -> list[Any]:
 
 
 def _stamps(path: Path, name: str, kind: Any) -> Stamps:
-    where, missing = f'{path.name}, column "{name}"', "has a missing time. Fill it in, or remove the row."
+    where = f'{path.name}, column "{name}"'
     if _is_number(kind):
-        times = _numbers(path, name)
-        if not np.isfinite(times).all():
-            raise InputError(f"{where} {missing}")
-        return Stamps(times, unit_of_times(name, times), where)
+        return numeric_stamps(name, _numbers(path, name), where)
     clock, ticks, row = Clock(where), [], 1
     for cells in _batches(path, name):
         if cells.null_count:
-            raise InputError(f"{where} {missing}")
+            raise InputError(f"{where} has a missing time. Fill it in, or remove the row.")
         if hasattr(kind, "unit"):
             ticks.append(cells.cast(f"int{kind.bit_width}").to_numpy().astype(np.int64))
         else:
             clock.add(cells.to_pylist(), range(row, row := row + len(cells)))
     if not ticks:
-        return Stamps(clock.seconds(), 1.0, where, local=not clock.fields & {"zone", "elapsed"})
+        return Stamps(clock.seconds(), 1.0, where, local=clock.is_local)
     counted, unit = np.concatenate(ticks), seconds_in(kind.unit) or 1.0
     if str(kind).startswith(("time32", "time64")):  # a time of day starts again at midnight
         counted = np.unwrap(counted, period=round(DAY_S / unit))
@@ -94,13 +91,8 @@ def open_file(path: Path) -> Tracks:
         schema, rows = table.schema_arrow, table.metadata.num_rows
         clocks = _clocks(path, list(schema))
         about = (table.metadata.metadata or {}).items()  # pandas keeps a table's .attrs here
-        fs = stated_rate(
-            [
-                [(key + b": " + text[:10_000]).decode(errors="replace")]
-                for key, text in about
-                if key not in _OF_LIBRARIES
-            ]
-        )
+    settings = [key + b": " + text[:10_000] for key, text in about if key not in _OF_LIBRARIES]
+    fs = stated_rate([[setting.decode(errors="replace")] for setting in settings])
     stamps = partial(_stamps, path, clocks[0].name, clocks[0].type) if clocks else None
     tracks = [
         Track(

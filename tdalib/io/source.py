@@ -11,7 +11,7 @@ from types import ModuleType
 from typing import NamedTuple, Protocol
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from tdalib.errors import InputError
 from tdalib.io._arguments import EVENTS, NeedsArgument
@@ -92,6 +92,7 @@ class Track(NamedTuple):
     stamps: Callable[[], Stamps] | None = None
     is_signal: bool = True  # else it only keeps its position in a table, as a column of times does
     fault: str = ""  # why it cannot be read, if its header shows that
+    check: Callable[[NDArray[np.float64]], list[str]] = lambda values: []  # notes on values that belie the header
 
 
 @dataclass(frozen=True)
@@ -115,12 +116,13 @@ class Tracks:
         if track.fault:
             raise InputError(track.fault)
         require_within_limit(track.samples, file)
-        stated, notes = track.fs if track.fs and 0 < track.fs < np.inf else None, list(track.notes)
+        stated = track.fs if track.fs and 0 < track.fs < np.inf else None
         rate = rate_of_events(fs, file) if track.events else agreed_rate(stated, fs, file) if stated else fs
         if rate is None and not track.stamps:
             raise ask_for_rate(file, "does not state its rate")
         with as_format(self.path, self.kind):
             values, stamps = np.array(track.load(), dtype=np.float64), track.stamps() if track.stamps else None
+        notes = [*track.notes, *track.check(values)]
         if stamps and len(values):
             values, rate = by_the_clock(stamps, values, stated=stated, fs=fs, notes=notes)
         return Channel(values, rate or 1, track.name, tuple(notes))

@@ -1,5 +1,6 @@
 """A signal from one column of delimited text or of a workbook."""
 
+import itertools
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -8,16 +9,17 @@ from numpy.typing import NDArray
 
 from tdalib.errors import InputError
 from tdalib.io._arguments import EVENTS
+from tdalib.io._table.arrivals import counted_losses
 from tdalib.io._table.column_names import Column, find_column
-from tdalib.io._table.even_sampling import count
+from tdalib.io._table.even_sampling import count, with_gaps
 from tdalib.io._table.header import Layout, find_layout
 from tdalib.io._table.numbers import number, numbers
 from tdalib.io._table.rate_rule import by_the_clock
 from tdalib.io._table.rows import Sheet
-from tdalib.io._table.time_column import TimeColumn, is_counter, time_columns
+from tdalib.io._table.time_column import TimeColumn, clocks_of, is_counter, is_named_time, time_columns
 from tdalib.io.channel import Channel, agreed_rate, ask_for_rate
 from tdalib.io.limits import require_within_limit
-from tdalib.io.source import NO_RATE, Entry, entry_by_reading, key_of
+from tdalib.io.source import NO_RATE, Entry, entry_by_reading, key_of, unalias
 
 Floats = NDArray[np.float64]
 
@@ -41,6 +43,8 @@ def signal_columns(layout: Layout, clocks: Sequence[int]) -> list[int]:
     signals = [at for at in numeric if at not in clocks and not is_counter(layout, at)]
     if not signals and len(numeric) == 1 and sum(map(bool, layout.names)) <= 1:
         return numeric
+    if not signals and len(clocks) > 1:  # a signal may happen to keep pace with the time
+        signals = [at for at in numeric if at > min(clocks) and not is_named_time(layout.names[at])]
     # A recording may begin with hours in which nothing was measured.
     return signals or [at for at, kind in enumerate(layout.kinds) if kind == "missing" and layout.names[at]]
 
@@ -49,8 +53,10 @@ def locate(layout: Layout, column: Column) -> tuple[int, list[int]]:
     """Return the signal's position and those of the time columns."""
     clocks, skip = time_columns(layout), layout.offset
     signals = [at - skip for at in signal_columns(layout, clocks)]
+    for cells in layout.headings():  # of several rows of words, any may hold the names
+        column = unalias(column, layout.names[skip:], [cell if cells.count(cell) == 1 else "" for cell in cells[skip:]])
     at = skip + find_column(column, layout.names[skip:], layout.sheet.name, signals=signals)
-    return at, [] if at in clocks[:1] else [clock for clock in clocks if clock != at]
+    return at, clocks_of(layout, at, clocks)
 
 
 def _locate(sheet: Sheet, column: Column) -> tuple[Layout, int, list[int]]:
@@ -88,6 +94,10 @@ def read_column(layout: Layout, at: int, clocks: Sequence[TimeColumn], *, needed
     first = last = rows = 0
     positions = [*(position for clock in clocks for position in clock.positions), at]
     for lines, (*stamps, cells) in layout.sheet.blocks(layout.first_line, positions, len(layout.names)):
+        if stamps and "" in stamps[0]:  # a channel with its own clock may end before the others
+            kept = [bool(time or cell) for time, cell in zip(stamps[0], cells, strict=True)]
+            lines, cells = list(itertools.compress(lines, kept)), list(itertools.compress(cells, kept))
+            stamps = [list(itertools.compress(times, kept)) for times in stamps]
         if not lines:
             continue
         first, last, rows = first or lines[0], lines[-1], rows + len(lines)
@@ -101,6 +111,31 @@ def read_column(layout: Layout, at: int, clocks: Sequence[TimeColumn], *, needed
                 raise
             fault = error
     return Samples(np.concatenate(parts or [np.empty(0)]), last - first + 1 - rows, fault)
+
+
+def losses_by(counter: TimeColumn, wrap: int | None, notes: list[str]) -> NDArray[np.intp]:
+    """Return the samples lost after each row, as a column that numbers them shows."""
+    lost, jumps = counted_losses(counter.finish()[0], wrap)
+    if wrap:
+        lost[:1] = 0  # the first row may be left over from an earlier stream
+    if jumps:
+        notes.append(f"Its counter jumps {count(jumps, 'time')}, so samples may be lost there.")
+    return lost
+
+
+def _without_a_clock(layout: Layout, at: int, fs: float, notes: list[str]) -> Floats:
+    """A column's values, with NaN for the rows that a column of row numbers skips. Events have no gaps."""
+    numbering = [one for one in range(len(layout.names)) if one != at and fs != 1 and is_counter(layout, one)]
+    counters = [TimeColumn(layout, numbering)] if numbering else []
+    samples = read_column(layout, at, counters, needed=False)
+    values = samples.values
+    notes += [*layout.sheet.notes, *samples.note_on_empty_rows()]
+    if _opens_with_rate_or_count(layout, values, fs):
+        notes.append(f"The first row, {values[0]:g}, is the rate or the number of samples, and was passed over.")
+        return values[1:]
+    if counters and not samples.fault:
+        return with_gaps(values, losses_by(counters[0], None, notes), counters[0].where, notes)
+    return values
 
 
 def _opens_with_rate_or_count(layout: Layout, values: Floats, fs: float | None) -> bool:
@@ -135,21 +170,19 @@ def read_table_signal(sheets: list[Sheet], *, column: Column, fs: float | None) 
         return _read_long_row(sheets[0], fs)
     notes: list[str] = []
     layout, at, clocks = _choose_sheet(sheets, column, notes)
-    name, clock = layout.sheet.name, TimeColumn(layout, clocks) if clocks else None
+    name, notes = layout.sheet.name, [*notes, *layout.notes]
     rate = agreed_rate(layout.fs, fs, name) if layout.fs else fs
-    if rate is None and not clock:
-        raise ask_for_rate(name, "has no time column and does not state its rate")
-    samples = read_column(layout, at, [clock] if clock else [], needed=rate is None)
-    values, notes = samples.values, [*notes, *layout.notes, *layout.sheet.notes]
-    if clock and not samples.fault and len(values):
+    if not clocks:
+        if rate is None:
+            raise ask_for_rate(name, "has no time column and does not state its rate")
+        return Channel(_without_a_clock(layout, at, rate, notes), rate, layout.names[at], tuple(notes))
+    clock = TimeColumn(layout, clocks)
+    samples = read_column(layout, at, [clock], needed=rate is None)
+    values, notes = samples.values, [*notes, *layout.sheet.notes]
+    if not samples.fault and len(values):
         values, rate = by_the_clock(clock.stamps(), values, stated=layout.fs, fs=fs, notes=notes)
-    else:
-        notes += samples.note_on_empty_rows()
-    if not clock and _opens_with_rate_or_count(layout, values, rate):
-        notes.append(f"The first row, {values[0]:g}, is the rate or the number of samples, and was passed over.")
-        values = values[1:]
-    if samples.fault and fs is not EVENTS:
-        notes.append(f"The times were not checked for gaps. {samples.fault}")
+    elif samples.fault and fs is not EVENTS:
+        notes += [*samples.note_on_empty_rows(), f"The times were not checked for gaps. {samples.fault}"]
     return Channel(values, rate or 1, layout.names[at], tuple(notes))
 
 
@@ -194,7 +227,10 @@ def _sheet_entries(sheet: Sheet) -> list[Entry]:
     late = [at for at, kind in enumerate(layout.kinds) if kind == "missing" and layout.names[at]]
     signals = signal_columns(layout, clocks)
     keys = {at: key_of(layout.names[skip:], at - skip) for at in sorted({*signals, *late})}
-    entries = column_entries(lambda column, fs: read_table_signal([sheet], column=column, fs=fs), layout, keys)
+    entries = []
+    for _, alike in itertools.groupby(keys, lambda at: clocks_of(layout, at, clocks)):
+        own = {at: keys[at] for at in alike}
+        entries += column_entries(lambda column, fs: read_table_signal([sheet], column=column, fs=fs), layout, own)
     return [entry for at, entry in zip(keys, entries, strict=True) if at in signals or entry.samples]
 
 

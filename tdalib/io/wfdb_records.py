@@ -34,7 +34,7 @@ _RECORD_LINE = re.compile(  # the time and date that may follow are not needed
 _SIGNAL_LINE = re.compile(
     r"(?:\S*[/\\])?(?P<file>[^/\\]+?)\s+"
     r"(?P<storage>(?P<format>\d+)(?:x(?P<per_frame>\d+))?(?::\d+)?(?:\+(?P<offset>\d+))?)"
-    rf"(?:\s+(?P<gain>{_REAL})(?:\((?P<baseline>{_REAL})\))?(?:/(?P<unit>\S*))?"
+    rf"(?:\s+(?P<gain>{_REAL})(?:\((?P<baseline>{_REAL})\))?(?:/(?P<unit>\S*(?: [^\W\d]\S*(?=(?:\s+-?\d+){{5}}))?))?"
     rf"(?P<converter>(?:\s+{_REAL}){{0,5}})(?:\s+(?P<name>.*))?)?"
 )
 
@@ -48,6 +48,7 @@ class _Signal(NamedTuple):
     gain: float  # 0 if it is not calibrated
     baseline: float
     first_value: int
+    checksum: int  # 0 if it is not stated
     unit: str
     name: str
 
@@ -72,7 +73,7 @@ def _fields(pattern: re.Pattern[str], line: str, path: Path) -> re.Match[str]:
 
 def _signal(line: str, path: Path) -> _Signal:
     found = _fields(_SIGNAL_LINE, line, path)
-    converter = [_real(text) for text in (found["converter"] or "").split()]  # its bits, zero and first value
+    converter = [_real(text) for text in (found["converter"] or "").split()]  # its bits, zero, first value and checksum
     zero = converter[1] if len(converter) > 1 else 0.0
     return _Signal(
         found["file"],
@@ -83,6 +84,7 @@ def _signal(line: str, path: Path) -> _Signal:
         gain=_real(found["gain"]),
         baseline=_real(found["baseline"]) if found["baseline"] else zero,
         first_value=int(converter[2] if len(converter) > 2 else zero),
+        checksum=int(converter[3]) if len(converter) > 3 else 0,
         unit=found["unit"] or "mV",
         name=found["name"] or "",
     )
@@ -102,6 +104,8 @@ def _read_header(path: Path) -> _Header:
         text = decode(file.read(2**24), path.name)
     first, *lines = [line for line in map(str.strip, text.split("\n")) if line and line[0] != "#"] or [""]
     record = _fields(_RECORD_LINE, first, path)
+    if record["fs"] and _real(record["fs"]) <= 0:
+        raise InputError(f"{path.name} states a rate of {record['fs']} Hz. Correct its first line.")
     header = _Header(path, _real(record["fs"]) or _DEFAULT_FS, int(record["frames"] or 0), [], [])
     segments = [found for line in lines if (found := re.fullmatch(r"([^.\s]+)\s+(\d+)", line))]
     if record["name"].endswith(f"/{len(segments)}"):
@@ -147,6 +151,15 @@ def _read_signal(header: _Header, at: int) -> NDArray[np.float64]:
     return (record.e_p_signal[0] - signal.baseline) / (signal.gain or _DEFAULT_GAIN)
 
 
+def _against_checksum(signal: _Signal, values: NDArray[np.float64]) -> list[str]:
+    total = np.rint(values * (signal.gain or _DEFAULT_GAIN) + signal.baseline).sum()  # NaN if a sample is invalid
+    if signal.checksum and (total - signal.checksum) % 2**16 > 0:
+        return [
+            "Its samples do not add up to the header's checksum. The file was changed, or the header is not its own."
+        ]
+    return []
+
+
 def _track(header: _Header, at: int) -> Track:
     signal, notes = header.signals[at], []
     track = Track(signal.name, header.fs * signal.per_frame, 0, partial(_read_signal, header, at), signal.unit)
@@ -158,7 +171,7 @@ def _track(header: _Header, at: int) -> Track:
         notes.append(f"Its header states no gain, so WFDB's default of {_DEFAULT_GAIN:g} counts a unit was used.")
     if (spare := _frames_on_disk(header, signal) - frames) > max(header.fs, frames / 100):
         notes.append(f"{signal.file} holds {spare / header.fs:.4g} s more than its header states, which were left out.")
-    return track._replace(samples=frames * signal.per_frame, notes=notes)
+    return track._replace(samples=frames * signal.per_frame, notes=notes, check=partial(_against_checksum, signal))
 
 
 def _track_of_segments(record: _Header, segments: list[_Header | None], position: int, name: str) -> Track:

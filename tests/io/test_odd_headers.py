@@ -5,6 +5,7 @@ import struct
 import edfio
 import numpy as np
 import pytest
+import scipy.io
 import soundfile
 import wfdb
 
@@ -36,6 +37,7 @@ def edf(file, *, pad=b" ", start=b"0", **changes):
         {"least": "-2048.0", "most": "2047,00", "records": "4.0"},
         {"least": "-2,048", "most": "2.047"},
         {"pad": b"\0", "records": "-1", "size": "256"},
+        {"low": b"-312.5\0x", "unit": b"\xb5V\0\xcd\xcd"},
         {"label": "Rücken".encode("latin-1"), "unit": b"\xb5V"},
         {"label": "Rücken", "unit": "µV"},
     ],
@@ -65,6 +67,13 @@ def test_edf_without_a_usable_range_or_length(tmp_path):
         assert "cut short" not in str(caught.value)
 
 
+def test_edf_whose_samples_belie_its_digital_range(tmp_path):
+    unsigned = read_channel(edf(tmp_path / "a.edf", low="0", high="65535", least="0", most="65535"))
+    assert unsigned.values.tolist() == (COUNTS % 2**16).tolist() and "without a sign" in unsigned.notes[0]
+    for least, most in (("0", "1"), ("-8388608", "8388607")):
+        assert "scale may be wrong" in read_channel(edf(tmp_path / "a.edf", least=least, most=most)).notes[0]
+
+
 @pytest.mark.parametrize(("whole", "one"), [(edfio.Edf, edfio.EdfSignal), (edfio.Bdf, edfio.BdfSignal)])
 def test_edf_agrees_with_edfio_and_refuses_only_a_real_interruption(tmp_path, whole, one):
     signals = [one(MICROVOLTS, 50, label="a"), one(MICROVOLTS[:20] + 900, 5, label="b")]
@@ -84,6 +93,7 @@ def test_edf_agrees_with_edfio_and_refuses_only_a_real_interruption(tmp_path, wh
         ("a 1 100 200 25:61:00 31/02/2020", "a.dat 16 200 16 0 0 0 0 ECG II", "mV"),
         ("data/7 1 100 200", "data/a.dat 16 200/mV 16 0 0 0 0 ECG II", "mV"),
         ("my a 1 1e+02 200", "C:\\data\\A.DAT 16 2E2/µV 16 0 0 0 0 ECG II", "µV"),
+        ("a 1 100 200", "a.dat 16 200/deg C 16 0 0 0 0 ECG II", "deg C"),
         ("a.1 1 100,0", "a.dat 16 200,0(0.0)/a.u. 16 7 0 0 0 ECG II", "a.u."),
         ("\ufeffa 1 100/1000(0) 0", "a.dat\t16\t200/°C\t16\t0\t0\t0\t0\tECG II", "°C"),
     ],
@@ -102,7 +112,9 @@ def test_wfdb_agrees_with_its_own_library(tmp_path, storage):
     wfdb.wrsamp("a", 360, ["mV", "mV"], ["x", "y"], p_signal=values, fmt=[storage] * 2, write_dir=str(tmp_path))
     expected = wfdb.rdrecord(str(tmp_path / "a")).p_signal
     for at in range(2):
-        np.testing.assert_allclose(read_channel(tmp_path / "a.hea", column=at).values, expected[:, at])
+        channel = read_channel(tmp_path / "a.hea", column=at)
+        np.testing.assert_allclose(channel.values, expected[:, at])
+        assert "checksum" not in "".join(channel.notes)
 
 
 def test_wfdb_says_what_its_header_leaves_out(tmp_path):
@@ -111,6 +123,8 @@ def test_wfdb_says_what_its_header_leaves_out(tmp_path):
     channel = read_channel(tmp_path / "a.hea")
     assert channel.values.tolist() == ((COUNTS[:50] - 100) / 200).tolist()
     assert "no gain" in channel.notes[0] and "15 s more" in channel.notes[1]
+    (tmp_path / "a.hea").write_text(f"a 1 10 200\na.dat 61 200 16 0 0 {COUNTS.sum()} 0 ECG\n")  # the other byte order
+    assert "checksum" in read_channel(tmp_path / "a.hea").notes[0]
     (tmp_path / "a.hea").write_text("a 1 fast\na.dat 16\n")
     with pytest.raises(InputError, match='no WFDB header has: "a 1 fast"'):
         read_channel(tmp_path / "a.hea")
@@ -155,12 +169,59 @@ def test_sound_past_the_length_in_its_header(tmp_path, name, chunk, order, state
         np.testing.assert_allclose(read_audio(file).values, tone(4000), atol=1e-4)
 
 
-@pytest.mark.parametrize("tail", [b"LIST\4\0\0\0INFO", b"id3 \3\0\0\0abc", b"TAG" + b"x" * 125, bytes(4000)])
+@pytest.mark.parametrize(
+    "tail", [b"LIST\4\0\0\0INFO", b"id3 \3\0\0\0abc", b"TAG" + b"x" * 125, bytes(4000), b"made by an app\n"]
+)
 def test_what_follows_a_wav_is_not_always_sound(tmp_path, tail):
     soundfile.write(file := tmp_path / "a.wav", tone(4000), 4000)
     file.write_bytes(file.read_bytes() + tail)
     channel = read_channel(file)
     assert (len(channel.values), channel.notes) == (20_000, ())
+
+
+def changed(raw, place, form, value):
+    return raw[:place] + struct.pack(form, value) + raw[place + struct.calcsize(form) :]
+
+
+def test_sound_with_tags_or_a_careless_header_is_whole(tmp_path):
+    for kind in ("wav", "flac"):
+        soundfile.write(tmp_path / f"a.{kind}", tone(4000), 4000)
+    wav, flac, tag = (
+        (tmp_path / "a.wav").read_bytes(),
+        (tmp_path / "a.flac").read_bytes(),
+        b"ID3\3\0\0\0\0\0\n" + bytes(10),
+    )
+    for content in (tag + wav, changed(wav, 40, "<I", len(wav)), tag + flac, flac + b"TAG" + bytes(125)):
+        (tmp_path / "b.wav").write_bytes(content)
+        channel = read_channel(tmp_path / "b.wav")
+        np.testing.assert_allclose(channel.values, tone(4000), atol=1e-4)
+        assert not channel.notes
+
+
+def test_a_sound_whose_header_contradicts_itself_or_its_size(tmp_path):
+    soundfile.write(file := tmp_path / "a.wav", tone(4000), 4000, "PCM_32")
+    raw = file.read_bytes()
+    file.write_bytes(changed(raw, 34, "<H", 24))  # as ALSA writes 24 bits in four bytes
+    with pytest.raises(InputError, match="24 bits a sample"):
+        read_channel(file)
+    file.write_bytes(changed(raw, 24, "<I", 44_100))
+    assert "Check the rate" in read_channel(file).notes[0]
+    soundfile.write(file := tmp_path / "a.au", tone(4000), 4000)
+    file.write_bytes(changed(file.read_bytes(), 8, ">I", 8000))
+    assert "The rest was left out" in read_channel(file).notes[0]
+
+
+def test_arrays_are_held_to_the_rates_and_times_beside_them(tmp_path):
+    times, mat = np.arange(200) / 50, tmp_path / "a.mat"
+    np.save(tmp_path / "a.npy", np.rec.fromarrays([times, COUNTS], names="time,ecg"))
+    assert read_channel(tmp_path / "a.npy").fs == 50
+    for scope in (
+        {"ecg": COUNTS, "fs_ecg": 50, "eda": COUNTS[:16], "fs": 4},
+        {"data": np.c_[times, COUNTS], "labels": ["time", "ecg"], "fs": 100},
+    ):
+        scipy.io.savemat(mat, scope)
+        channel = read_channel(mat, column="ecg")
+        assert (channel.values.tolist(), channel.fs) == (COUNTS.tolist(), 50)
 
 
 @pytest.mark.parametrize("kind", ["OGG", "RF64", "AU"])

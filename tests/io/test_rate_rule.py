@@ -130,7 +130,7 @@ def test_a_given_rate_must_agree_with_the_header_and_the_times(tmp_path, above, 
         read(tmp_path, timed(above, 0.02), fs=fs)
 
 
-@pytest.mark.parametrize("above", ["Sample rate: 10 segundos", "Sample rate: 256 Hz\nSample rate: 32 Hz"])
+@pytest.mark.parametrize("above", ["Sample rate: 10 per epoch", "Sample rate: 256 Hz\nSample rate: 32 Hz"])
 def test_a_rate_in_doubt_is_asked_for(tmp_path, above):
     with pytest.raises(InputError, match="Pass fs="):
         read(tmp_path, f"{above}\nx\n" + "1.5\n2.5\n" * 20)

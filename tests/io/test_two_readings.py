@@ -115,6 +115,53 @@ def test_a_watch_in_several_languages(write, rate, unit, mark):
     assert list_channels(file)["unit"][0] == "µV"
 
 
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Частота дискретизации,512 герц\n\nОтведение,Отведение I\nЕдиница,мкВ\n",
+        "Näytetaajuus,512 hertsiä\n\nKytkentä,Kytkentä I\nYksikkö,µV\n",
+        "Name,A\nAbtastrate [Hz],512\nKanal,EKG\n",
+        "# 512 samples per second\nEKG (Ableitung I, mV)\n",
+        "Sampling frequency = 0,512 kilohertz\nEKG\n",
+    ],
+)
+@pytest.mark.parametrize("minus", "-−")
+def test_decimal_commas_under_any_header(write, header, minus):
+    assert_reads(write(header + lines("{}", WAVE).replace(".", ",").replace("-", minus)), 0, WAVE, 512)
+
+
+def test_two_readings_under_a_banner_are_no_decimals(write):
+    assert_reads(write("Sensor ready\n" + lines("{},{}", 50_000 + RED, 60_000 + 9 * IR)), 0, 50_000 + RED, 5, fs=5)
+
+
+@pytest.mark.parametrize(
+    "line", ["Downsampling filter: 40 Hz", "Sample: A 50 Hz", "Low pass,150 hertz", "Mains,50 hertz"]
+)
+def test_a_frequency_that_is_no_rate(write, line):
+    with pytest.raises(InputError, match="does not state its rate"):
+        read_channel(write(f"{line}\necg\n" + lines("{}", WAVE)))
+
+
+@pytest.mark.parametrize(
+    ("text", "column", "note"),
+    [
+        (lines("{:.1f}", 36 + np.cos(K / 5)).replace(".", ","), 0, "read as two numbers"),
+        (lines("red: {}\nir: {}", RED, IR), 1, 'take turns: "red:", "ir:"'),
+        ("timestamp,x\n" + lines("{},{}", 40 * K, WAVE), "x", "not 100 Hz in any usual unit"),
+        ("time (d),x\n" + lines("{},{}", K / 100, WAVE), "x", "unknown unit"),
+    ],
+    ids=["decimals", "turns", "rate", "unit"],
+)
+def test_what_the_rows_leave_in_doubt_is_noted(write, text, column, note):
+    assert note in " ".join(read_channel(write(text), column=column, fs=100).notes)
+
+
+def test_a_header_of_numbers_from_pandas(write):
+    text = pd.DataFrame(np.c_[WAVE, RED]).to_csv(index=False)
+    assert "header" in assert_reads(write(text), 0, WAVE, 5, fs=5).notes[0]
+    assert_reads(write(lines("{:g},{:g}", K / 500, np.cos(K / 9).round(4))), 1, np.cos(K / 9).round(4), 500)
+
+
 def test_two_whole_numbers_under_a_unit_stay_two(write):
     assert_reads(write("millis,mV\n" + lines("{},{:03d}", 10 * K, K % 97), "a.csv"), None, K % 97, 100)
 
@@ -133,7 +180,7 @@ def test_a_rising_signal_is_no_clock(tmp_path, name, ending):
     assert list(list_channels(file)["column"]) == [name, "other"]
 
 
-@pytest.mark.parametrize("name", ["HR", "GSR_uS", "eda_us", "Speed (m/s)"])
+@pytest.mark.parametrize("name", ["HR", "GSR_uS", "eda_us", "Speed (m/s)", "T", "t_skin", "T (°C)", "Tempo (km/h)"])
 def test_nor_where_there_is_no_clock(write, name):
     assert_reads(write(f"{name},other\n" + lines("{},{}", 70 + 0.25 * K, RED)), name, 70 + 0.25 * K, 4, fs=4)
 
@@ -148,6 +195,66 @@ def test_a_steady_column_with_a_unit_of_time_is_a_clock(write, name, step):
     assert not assert_reads(
         write(f"time,{name},ecg\n" + lines("{},{:g},{}", coarse, step * K, RED)), None, RED, 100
     ).notes
+
+
+@pytest.mark.parametrize(
+    ("name", "times"),
+    [
+        ("timems", 10 * K),
+        ("ms_since_start", 10 * K),
+        ("Zeit in Minuten", K / 6000),
+        ("time (1/100 s)", K),
+        ("epoch", 1.7e9 + K / 100),
+        ("time", 737_791.5 + K / 8_640_000),
+        ("millis", (65_000 + 10 * K) % 2**16),
+        ("ms", 10 * K % 1000),
+    ],
+)
+def test_other_ways_to_count_time(write, name, times):
+    assert_reads(write(f"{name},ecg\n" + lines("{:.17g},{}", times, RED)), None, RED, 100)
+
+
+def test_a_signal_that_keeps_pace_with_the_time(write):
+    assert_reads(write("time_s,t\n" + lines("{},{}", K / 10, 20 + K / 10)), None, 20 + K / 10, 10)
+
+
+@pytest.mark.parametrize("names", ["time_ecg,ecg,time_resp,resp", "X[s],ecg,X[s],resp", "Time (s),ecg,Time (s),resp"])
+def test_each_channel_has_the_clock_on_its_left(write, names):
+    rows, ecg = np.arange(900), np.tile(WAVE, 3)
+    resp = [f"{row / 25},{RED[row % 300]}" if row < 600 else "," for row in rows]
+    file = write(f"{names}\n" + lines("{},{},{}", rows / 250, ecg, resp))
+    assert_reads(file, "ecg", ecg, 250)
+    assert_reads(file, "resp", np.tile(RED, 2), 25)
+    assert list(list_channels(file)["fs"]) == [250, 25]
+
+
+@pytest.mark.parametrize(
+    ("header", "second"),
+    [
+        ("Sample rate: 100 Hz\ntimestamp,ECG\n", 1000),
+        ("Sample rate: 100 Hz\ntimestamp,ECG\n", 10**9),
+        ("# Simple Text Format\n# Sampling Rate (Hz):= 100\n# Labels:= time,ECG\n", 1),
+    ],
+)
+def test_a_stated_rate_is_held_to_the_clock(write, header, second):
+    channel = assert_reads(write(header + lines("{},{}", second * K / 25, WAVE)), "ECG", WAVE, 25)
+    assert "The times were followed" in channel.notes[0]
+
+
+def test_row_numbers_show_lost_samples_but_not_lost_events(write):
+    numbers, with_gap = 1 + K + 5 * (K >= 100), np.r_[WAVE[:100], [np.nan] * 5, WAVE[100:]]
+    file = write("sample,x\n" + lines("{},{}", numbers, WAVE))
+    assert_reads(file, "x", with_gap, 50, fs=50)
+    assert_reads(file, "x", WAVE, 1, fs="events")
+    assert_reads(file, "x", WAVE, 1, fs=1)
+    events = "Events\n100\nSubject,Name,Time (s)\n" + "A,Foot Strike,1.2\n" * 60
+    vicon = "\nTrajectories\n100\n,,A:Heel\nFrame,Sub Frame,X\n,,mm\n" + lines("{},0,{}", numbers, WAVE)
+    assert_reads(write(events + vicon), None, with_gap, 100)
+
+
+@pytest.mark.parametrize("header", ["a,b\nN,Nmm\n", "S1,S1\na,b\nCAL,CAL\nkOhms,mVolts\n"])
+def test_a_name_in_any_row_of_the_header(write, header):
+    assert_reads(write(header + lines("{},{}", WAVE, RED)), "b", RED, 5, fs=5)
 
 
 @pytest.mark.parametrize(
@@ -204,6 +311,10 @@ def test_actical(write, name, empty):
     file = write(header + lines("{}{} , {}", RED, np.where(K == 5, " M", ""), IR), name)
     assert_reads(file, "Steps", IR, 1 / 30)
     assert_reads(file, "Marker", K == 5, 1 / 30)
+
+
+def test_an_actical_with_a_short_header_loses_no_epoch(write):
+    assert_reads(write("A7\n05-Mar-2021\n08:30\n2\n41\nB112233\nM\n" + lines("{}", RED), "a.AWC"), None, RED, 1 / 30)
 
 
 def test_each_column_is_listed_for_itself(write):

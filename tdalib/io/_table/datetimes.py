@@ -89,6 +89,11 @@ class Clock:
         self._dates: list[NDArray[np.int32]] = []  # as yyyymmdd; 0 without a date
         self.fields: set[str] = set()
 
+    @property
+    def is_local(self) -> bool:
+        """Whether the times are those of a wall clock, which summer time moves."""
+        return not self.fields & {"zone", "elapsed"}
+
     def _refuse(self, cell: str, line: int) -> InputError:
         return InputError(
             f'{self._where}, line {line}: "{cell[:60]}" is not a time like those before it. Write it as '

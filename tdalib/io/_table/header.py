@@ -1,6 +1,7 @@
 """Where a sheet's numbers begin, and what the rows above them say: names, units and perhaps the rate."""
 
 import itertools
+import math
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -9,7 +10,7 @@ from dataclasses import dataclass, replace
 from tdalib.errors import InputError
 from tdalib.io._table.column_names import is_unit
 from tdalib.io._table.datetimes import fields_of
-from tdalib.io._table.numbers import decimal_mark, is_missing, number, spaces_group_thousands
+from tdalib.io._table.numbers import commas_are_decimal, decimal_mark, is_missing, number, spaces_group_thousands
 from tdalib.io._table.rows import Row, Sheet, filled_width, is_comment, is_summary
 from tdalib.io._table.stated_rate import is_about_rate, seconds_in, stated_rate
 
@@ -49,14 +50,19 @@ class Layout:
         """Refuse a column of cells such as "638 400", if nothing shows whether they are one number or two."""
         cells = [cell for cell in self.samples[position] if re.fullmatch(r"[+-]?\d+( \d+)+([.,]\d*)?", cell)]
         is_one = spaces_group_thousands(self.samples[position]) if cells else True
-        is_usual = self.sheet.separator in (";", "") or (
-            self.names[position] and all(cell.lstrip("+-")[1] == " " for cell in cells)
+        is_usual = self.names[position] and (
+            self.sheet.separator in (";", "") or all(cell.lstrip("+-")[1] == " " for cell in cells)
         )
         if is_one is False or (is_one is None and not is_usual):
             raise InputError(
                 f'{self.where(position)}: "{cells[0]}" could be two readings, or one number with a space between its '
                 "thousands. Put the file's separator between two readings, or take the space out of one number."
             )
+
+    def headings(self) -> list[list[str]]:
+        """The last few rows above the table that are as wide as it, the lowest first."""
+        above = [cells for line, cells in self.sheet.head if line < self.first_line][:-6:-1]
+        return [_padded(cells, len(self.names)) for cells in above if filled_width(cells) == filled_width(self.names)]
 
     def where(self, position: int) -> str:
         name = f'"{self.names[position]}"' if self.names[position] else position - self.offset
@@ -150,7 +156,7 @@ def _is_units_row(cells: list[str], over: list[str], data_columns: list[int]) ->
     if not all(names[1:]):
         return sum(map(bool, used)) <= len(used) / 2 <= len(known)
     repeats = len(set(used)) < len(used) and len(set(names)) == len(names)
-    is_under_time = bool(seconds_in(used[0])) and "time" in names[0].lower()
+    is_under_time = bool(seconds_in(used[0])) and bool(re.search(r"time|zeit|^t$", names[0].lower()))
     return len(known) >= len(used) / 2 or is_under_time or (repeats and any(known))
 
 
@@ -215,6 +221,40 @@ def _is_untimed_heading(body: list[list[str]], names: list[str], kinds: list[str
     return kinds[0] == "time" or (min(steps) >= 0 if is_named else 0 < max(steps[:20]) < 1.5 * min(steps[:20]))
 
 
+def _numbers_the_columns(body: list[list[str]]) -> bool:
+    """Whether the first row is 0, 1, 2 or 1, 2, 3, as pandas heads columns without names, and unlike the others."""
+    if len(body) < 10 or not any(body[0] == [str(start + at) for at in range(len(body[0]))] for start in (0, 1)):
+        return False
+
+    def is_unlike(first: str, *cells: str) -> bool:
+        values = [number(cell, ".") or 0 for cell in cells]
+        if math.isclose(values[0] - int(first), values[1] - values[0], rel_tol=0.2):  # times, in step with it
+            return False
+        is_far = not 2 * min(values) - max(values) <= int(first) <= 2 * max(values) - min(values)
+        return is_far or not any(cell.lstrip("-").isdigit() for cell in cells)
+
+    return sum(itertools.starmap(is_unlike, zip(*body, strict=False))) >= 2
+
+
+def _other_readings(layout: Layout) -> list[str]:
+    """Notes on cells that may be halves of one number, and on rows that may be of different signals."""
+    notes, columns = [], layout.samples
+    is_doubtful = not any(layout.names) or "-0" in columns[0]
+    if layout.sheet.separator == "," and is_doubtful and not any("." in "".join(cells) for cells in columns):
+        for wholes, rests in zip(columns[::2], columns[1::2], strict=False):
+            are_digits = len(set(rests)) >= 5 and all(re.fullmatch(r"\d", cell) for cell in rests)
+            if are_digits or commas_are_decimal([",".join(pair) for pair in zip(wholes, rests, strict=True)]):
+                notes = [
+                    f'"{wholes[0]},{rests[0]}" was read as two numbers. If it is one, save it with a decimal point.'
+                ]
+    for kind, cells in zip(layout.kinds, columns, strict=True):
+        turn = len(set(cells))
+        if kind == "text" and 1 < turn <= len(cells) / 10 and cells[turn:] == cells[:-turn]:
+            labels = ", ".join(f'"{cell}"' for cell in cells[:turn])
+            notes.append(f"Its rows take turns: {labels[:80]}. If these are different signals, give each a column.")
+    return notes
+
+
 def find_layout(sheet: Sheet) -> Layout:
     """Work out a sheet's layout from its first rows."""
     rows = sheet.head
@@ -243,12 +283,13 @@ def find_layout(sheet: Sheet) -> Layout:
     # In a single column, the quoted empty cells that pandas writes for NaN may come before the first number.
     first_line = rows[start - 1][0] + 1 if start and width == 1 else rows[start][0]
     notes = []
-    if names and _is_untimed_heading(body, names, kinds):
-        notes.append(f"Line {first_line} has no time. It was taken for a row of rates or counts, and passed over.")
+    if _is_untimed_heading(body, names, kinds) if names else _numbers_the_columns(body):
+        taken = "has no time. It was taken for a row of rates or counts" if names else "was taken for a header"
+        notes.append(f"Line {first_line} {taken}, and passed over.")
         first_line, body = rows[start + 1][0], body[1:]
     layout = _laid_out(sheet, first_line, _padded(names, width), units, kinds, body, None)
     mark = "," if above and layout.mark(data_columns[-1]) == "," else None
-    return replace(layout, fs=stated_rate(above, mark), notes=tuple(notes))
+    return replace(layout, fs=stated_rate(above, mark), notes=(*notes, *_other_readings(layout)))
 
 
 def known_layout(sheet: Sheet, names: Sequence[str], units: Sequence[str] = (), fs: float | None = None) -> Layout:

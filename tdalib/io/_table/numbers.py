@@ -94,6 +94,24 @@ def spaces_group_thousands(column: Sequence[str]) -> bool | None:
     return False if changes > 60 and not all(re.search(r"00\b", cell) for cell in spaced) else None
 
 
+def commas_are_decimal(column: Sequence[str]) -> bool | None:
+    """Whether cells such as "638,400" are one number each, as the column shows; None if it does not.
+
+    No whole number is written 040 or -0, but one decimal in ten begins with 0. And decimals jump when the units change,
+    as a second reading does not.
+
+    >>> commas_are_decimal(["638,400", "638,040"]), commas_are_decimal([f"{k},{k + 7}" for k in range(99)])
+    (True, False)
+    """
+    if any(re.search(r",0\d|^[-−]0,", cell) for cell in column):
+        return True
+    pairs = [found.groups() for cell in column if (found := re.fullmatch(r"(-?\d+),(\d\d+)", cell))]
+    jumps = [abs(float(f".{b}") - float(f".{d}")) for (a, b), (c, d) in itertools.pairwise(pairs) if a != c]
+    wholes, rests = {whole for whole, _ in pairs}, {rest for _, rest in pairs}
+    is_smooth = len(jumps) >= 30 and len(rests) >= 10 and np.quantile(jumps, 0.9) < 0.1
+    return False if len(wholes) >= 10 and (is_smooth or len(rests) >= 60) else None
+
+
 def _shown_mark(cells: Iterable[str]) -> str | None:
     """The decimal mark of the first numbers that can be read in one way only; UNSURE if they disagree."""
     fitting = (

@@ -45,9 +45,19 @@ def _rate_of_unitless(stamps: Stamps, step: float, error: float, notes: list[str
             stamps.where,
             f'rises by {step:g} a row, which could be seconds or milliseconds. Name it "time_s" or "time_ms", or else',
         )
-    if step >= 1:
+    if not 2e-5 < step < 1:
         notes.append('The times have no unit, and were read as seconds. If they are not, name the column "time_ms".')
     return simplest_rate(step, error)
+
+
+def _rate_despite_unitless(nominal: float, step: float, notes: list[str]) -> float:
+    """Times without a unit cannot overrule a rate, but they can fit it in no unit."""
+    fits = np.isclose(step * nominal * np.array([1e-9, 1e-6, 1e-3, 1, 60, 3600, 86_400]), 1, rtol=0.1).any()
+    if not fits and step != 1:  # a step of 1 may only count the rows
+        notes.append(
+            f"The times rise by {step:g} a row, which is not {nominal:g} Hz in any usual unit. Check the rate."
+        )
+    return nominal
 
 
 def _are_intervals(values: Floats, steps: Floats) -> bool:
@@ -88,7 +98,7 @@ def _is_one_hertz(stamps: Stamps, values: Floats, notes: list[str]) -> bool:
 def _unit_by_stated_rate(times: Floats, stated: float) -> float | None:
     """The unit in which unitless times come nearest to a stated rate. Fractions that fit none are seconds."""
     step = float(np.ptp(times)) / (len(times) - 1)
-    for unit, slack in ((1.0, 2), (1e-3, 2), (1e-6, 2), (1e-9, 2), (60.0, 1.05), (3600.0, 1.05)):
+    for unit, slack in ((1.0, 8), (1e-3, 8), (1e-6, 8), (1e-9, 8), (60.0, 1.05), (3600.0, 1.05)):
         if 1 / slack < step * unit * stated < slack and step != 1:  # a step of 1 may only count the rows
             return unit
     return 1.0 if step < 1 else None
@@ -153,6 +163,8 @@ def by_the_clock(
         stated=1 / (stated * unit) if stated and unit else None,
     )
     if unit is None:
+        if nominal and (stated or not stamps.guessed):
+            return even, _rate_despite_unitless(nominal, step, notes)
         return even, nominal or _rate_of_unitless(stamps, step, error, notes)
     found, interpolated = simplest_rate(step * unit, error), not error and even is not values
     if stated and abs(stated * step * unit - 1) <= max(RATE_TOLERANCE, error):

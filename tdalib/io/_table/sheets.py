@@ -14,7 +14,7 @@ from tdalib.errors import InputError
 from tdalib.io import limits
 from tdalib.io._table.column_names import is_unit
 from tdalib.io._table.decoding import find_encoding, find_separator, mend, raw_rows
-from tdalib.io._table.numbers import spaces_group_thousands
+from tdalib.io._table.numbers import commas_are_decimal, spaces_group_thousands
 from tdalib.io._table.rows import HEAD_ROWS, Block, Row, Sheet, is_comment
 from tdalib.io._table.rows import is_summary as is_summary  # a released name of this module
 
@@ -24,19 +24,19 @@ _NUMBER = r"[+-]?\d+(?:\.\d*|,\d+)?(?:[eE][+-]?\d+)?"
 
 
 def _has_decimal_commas(lines: list[str]) -> bool:
-    """Whether lines such as 12,5 are one number each. Two whole numbers have two names, and no 05, -0 or lone cell."""
-    names = [line for line in lines[: len(lines) // 2 + 1] if re.search("[a-df-zA-DF-Z]", line)]
-    if names and "," not in names[-1]:
-        return True
-    if names and not is_unit(names[-1].rpartition(",")[2].strip()):  # "Unit,µV" is a setting, and not two names
-        return False
-    rows = [line for line in lines if re.fullmatch(r"[-+\d.,\xa0\u202feE]+", line)]
+    """Whether lines such as 12,5 are one number each, as the lines show, or else the header."""
+    header = [line for line in lines[: len(lines) // 2 + 1] if re.search(r"[^\W\deE]", line)]
+    rows = [line for line in lines if re.fullmatch(r"[-−+\d.,\xa0\u202feE]+", line)]
+    shown = commas_are_decimal(rows)
+    if header and "," not in header[-1]:
+        return shown is not False
     wholes = [int(whole) for row in rows if (whole := row.partition(",")[0]).isdecimal()]
-    is_clock = len(wholes) > 10 and sum(b > a for a, b in itertools.pairwise(wholes)) > 0.9 * len(wholes)
-    # The first and the last line may lack a cell because they were cut.
-    return not is_clock and (
-        any(re.search(r",0\d|^-0,", row) for row in rows) or any("," not in row for row in rows[1:-1])
-    )
+    if len(wholes) > 10 and sum(b > a for a, b in itertools.pairwise(wholes)) > 0.9 * len(wholes):  # times
+        return False
+    if not header or is_unit(header[-1].rpartition(",")[2].strip()):  # "Unit,µV" is a setting, and not two names
+        return shown or any("," not in row for row in rows[1:-1])  # the first and the last line may have been cut
+    is_setting = sum("," in line for line in header) > 1 or re.search(r"[(\[][^)\]]*,", header[-1])
+    return bool(shown and is_setting)
 
 
 def choose_separator(text: str) -> str:
@@ -54,7 +54,7 @@ def choose_separator(text: str) -> str:
         return " "
     if not most(rf".*{re.escape(separator)}.*"):
         return " " if most(rf"\S+ +(?:\S+ +)*{_NUMBER}(?: .*)?") else NO_SEPARATOR
-    if separator == "," and most(r"[+-]?[\d.\xa0\u202f]+,\d+(?:[eE][+-]?\d+)?") and _has_decimal_commas(lines):
+    if separator == "," and most(r"[-−+]?[\d.\xa0\u202f]+,\d+(?:[eE][+-]?\d+)?") and _has_decimal_commas(lines):
         return NO_SEPARATOR
     return separator
 

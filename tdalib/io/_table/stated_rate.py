@@ -7,27 +7,25 @@ from collections.abc import Sequence
 from tdalib.io._table.even_sampling import simplest_rate
 from tdalib.io._table.numbers import number
 
+_SECONDS = "se[ck]|secs|se[ckg][ou]n[dt][aeijos]{0,2}n?"  # as the languages of western Europe spell them
 UNITS_S = {
-    "ns|nanos(ec(ond)?s?)?": 1e-9,
-    "[uμµ]s(ec)?|micros(ec(ond)?s?)?": 1e-6,
-    "ms(ecs?)?|millis(ec(ond)?s?)?": 1e-3,
-    "s|secs?|seconds?|sek(unden)?": 1.0,
-    "mins?|minutes?": 60.0,
-    "h|hrs?|hours?": 3600.0,
+    f"ns|nanos|(n|nano)({_SECONDS})": 1e-9,
+    f"[uμµ]s|micros|([uμµ]|mi[ck]ro)({_SECONDS})": 1e-6,
+    f"ms|millis|(m|mill?i)({_SECONDS})": 1e-3,
+    f"s|{_SECONDS}": 1.0,
+    "mins?|minuu?t[eio]?[ns]?": 60.0,
+    "h|hrs?|hours?|heures?|horas?|stunden?|std": 3600.0,
     "days?": 86_400.0,
 }
 _TIME_UNIT = "|".join(UNITS_S)
-_UNIT = (
-    rf"(?:k?hz|hertz|k?sps|(?:(?:samples?|k?sa?) ?)?(?:/|per ) ?(?:{_TIME_UNIT})|{_TIME_UNIT})(?![^\W_]| ?=|: ?-?\d)"
-)
-# These begin a unit that is not understood, such as "segundos" or "sample every 5 s". It must not pass for Hz.
-_OTHER_UNIT = (
-    r"se[ckg][ou]n|minu|mill?i|micro|h[eo]u?r|stund|std\b|[bcr]pm\b|mhz"
-    r"|(?:\w+ )?(?:per|every|each) (?:\d|\w+\b(?<!channel))|(?:[a-z]+ ?)?/ ?\d"
-)
+_IN_WORDS = r"her[tcz]\w*|герц\w*|ヘルツ|赫兹?|헤르츠"
+_FREQUENCY = rf"k|(?:k|kilo)?(?:hz|sps|гц|{_IN_WORDS})"
+_UNIT = rf"(?:(?:(?:samples?|k?sa?) ?)?(?:/|per ) ?(?:{_TIME_UNIT})|{_FREQUENCY}|{_TIME_UNIT})(?![^\W_]| ?=|: ?-?\d)"
+# These begin a unit that is not understood, such as "sample every 5 s". It must not pass for Hz.
+_OTHER_UNIT = r"[bcr]pm\b|mhz|mega|(?:\w+ )?(?:per|every|each) (?:\d|\w+\b(?<!channel))|(?:[a-z]+ ?)?/ ?\d"
 _AMOUNT = r"\d+:\d\d:\d\d|\d+ ?/ ?\d+|\d{1,3}(?:[ '\xa0\u202f]\d{3})+(?!\d)|(?:\d+(?:[.,]\d+)*|\.\d+)(?:e[+-]?\d+)?"
 _STATEMENT = re.compile(
-    r"\b(?:(?P<rate>sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?)|fs|srate)"
+    r"\b(?:(?P<rate>sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?)|fs|srate|sfreq)"
     r"|sampl(?:e|ing)[ _]?(?:interval|period)|epoch[ _]?(?:length|period))"
     rf"[ _]?(?:[(\[]?(?:in )?(?P<before>{_UNIT}|hh:mm:ss)[)\]]?)?[\s\"':=,;]*"
     rf"(?P<amount>{_AMOUNT})(?:[\s(\[-]*(?:(?P<after>{_UNIT})|(?P<unknown>{_OTHER_UNIT})))?"
@@ -35,13 +33,18 @@ _STATEMENT = re.compile(
     re.IGNORECASE,
 )
 _HERTZ = re.compile(r"\(?(\d+(?:[.,]\d+)?) ?(k?hz|hertz|sps)\)?", re.IGNORECASE)
-# A line with nothing but a name and a frequency. The name may be in another language, or less than explicit.
+# A line with nothing but a name and an amount with its unit. The two together show whether it is the rate.
 _SETTING = re.compile(
-    r"\W*(?:[^\d,;\t]*(?:sampl|abtast|chantillon|muestre|campion|amostra|monster|サンプ|采样|取樣)[^\d,;\t]*"
-    r"|(?:mess|data|output|acquisition|recording)?[ _]?(?:rate|frequen(?:cy|z)))"
-    r"[\s\"':=,;]+(\d+(?:[.,]\d+)?)\s?(k?hz|her[tz]z?|hercios|ヘルツ|赫兹?)\W*",
+    rf"(?P<name>[^\d,;\t]*?)(?:[(\[](?P<before>{_UNIT})[)\]])?[\s\"':=,;]*"
+    rf"(?P<amount>\d+(?:[.,]\d+)?)[\s,]?(?P<after>{_UNIT})?\W*",
     re.IGNORECASE,
 )
+_OF_SAMPLES = re.compile(
+    r".*(?:\b(?:sampl|abtast|échantillon|muestre|campion|amostra|monster)|サンプ|采样|取樣)[^:=]*"
+    r"|(?:mess|data|output|update|acquisition|recording)?[ _]?(?:rate|frequen(?:cy|z))|(?:recorded at)?",
+    re.IGNORECASE,
+)
+_OF_A_FILTER = re.compile("filt|pass|cut|notch|band", re.IGNORECASE)
 
 
 def seconds_in(unit: str) -> float | None:
@@ -75,14 +78,28 @@ def rate_from(amount: str, unit: str, mark: str | None = None) -> float | None:
     if size := 1.0 if ":" in amount else seconds_in(unit):
         return _per_second(value * size, amount)
     counted, *per = re.split(r"/|per ", unit)
-    size = seconds_in(per[0].strip()) if per else 1.0 if re.fullmatch("k?(hz|sps)|hertz", unit) else None
+    size = seconds_in(per[0].strip()) if per else 1.0 if re.fullmatch(_FREQUENCY, unit) else None
     return value * (1000 if counted.startswith("k") else 1) / size if size else None
+
+
+def _setting(cells: Sequence[str]) -> tuple[str, str] | None:
+    """The amount and the unit in a row that gives a frequency, if its name is that of a sampling rate.
+
+    Under a name in an unknown language, the frequency must be a high one, with its unit in words.
+    """
+    found = _SETTING.fullmatch(",".join(filter(None, cells))[:200])
+    unit = found and (found["after"] or found["before"])
+    if not found or not unit or seconds_in(unit) or unit in "kK" or _OF_A_FILTER.search(found["name"]):
+        return None
+    is_foreign = re.fullmatch(_IN_WORDS, unit, re.IGNORECASE) and re.match(r"\d{3}", found["amount"])
+    is_named = _OF_SAMPLES.fullmatch(found["name"].strip("#%/ ")) and ("min" not in unit or "ampl" in found["name"])
+    return (found["amount"], unit) if is_foreign or is_named else None
 
 
 def is_about_rate(cells: Sequence[str]) -> bool:
     """Whether a row states a rate, in words or as "256 Hz" under each column."""
     used = [cell for cell in cells if cell]
-    in_words = _STATEMENT.search("\t".join(cells)) or _SETTING.fullmatch(",".join(used)[:200])
+    in_words = _STATEMENT.search("\t".join(cells)) or _setting(cells)
     return bool(in_words) or (bool(used) and all(map(_HERTZ.fullmatch, used)))
 
 
@@ -112,8 +129,7 @@ def stated_rate(rows: Sequence[Sequence[str]], mark: str | None = None) -> float
     >>> stated_rate([["sampleRate = 5 seconds"]]), stated_rate([["Sample rate", "256", "32"]])
     (0.2, None)
     """
-    settings = filter(None, (_SETTING.fullmatch(",".join(filter(None, cells))[:200]) for cells in rows))
     found = [rate for cells in rows for rate in _rates_in(cells, mark)]
-    found = found or [rate_from(one[1], "khz" if one[2].lower() == "khz" else "hz", mark) for one in settings]
+    found = found or [rate_from(*setting, mark) for setting in map(_setting, rows) if setting]
     rates = [rate or math.nan for rate in found]
     return rates[0] if rates and all(math.isclose(rate, rates[0], rel_tol=0.02) for rate in rates) else None

@@ -22,7 +22,7 @@ _BLOCK_ROWS = 20_000
 def _as_text(value: object) -> str:
     if isinstance(value, float):
         text = repr(value).removesuffix(".0")
-        return text + "0" * bool(EITHER_WAY.fullmatch(text))  # a stored number's point is never a thousands mark
+        return f"{text}0" if EITHER_WAY.fullmatch(text) else text  # a stored number's point is no thousands mark
     if isinstance(value, datetime.timedelta):
         minutes, seconds = divmod(value.total_seconds(), 60)
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"

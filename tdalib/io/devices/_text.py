@@ -11,21 +11,20 @@ from numpy.typing import NDArray
 
 from tdalib.errors import InputError
 from tdalib.io._arguments import EVENTS
-from tdalib.io._table.arrivals import counted_losses
 from tdalib.io._table.column_names import Column, find_column, plain_name
 from tdalib.io._table.datetimes import fields_of
 from tdalib.io._table.decoding import raw_rows, tidy
-from tdalib.io._table.even_sampling import count, with_gaps
+from tdalib.io._table.even_sampling import with_gaps
 from tdalib.io._table.header import Layout, known_layout
 from tdalib.io._table.numbers import UNSURE, is_missing, number
-from tdalib.io._table.rate_rule import Stamps, by_the_clock
+from tdalib.io._table.rate_rule import by_the_clock
 from tdalib.io._table.rows import filled_width
 from tdalib.io._table.sheets import Line, TextSheet, choose_separator
 from tdalib.io._table.text_part import TextPart
-from tdalib.io._table.time_column import TimeColumn
+from tdalib.io._table.time_column import TimeColumn, is_named_time
 from tdalib.io.channel import Channel, agreed_rate, ask_for_rate
 from tdalib.io.source import Entry, cut_short, key_of, rate_of_events
-from tdalib.io.table_signals import column_entries, read_column
+from tdalib.io.table_signals import column_entries, losses_by, read_column
 
 Floats = NDArray[np.float64]
 
@@ -107,7 +106,7 @@ class DeviceTable:
     units: Sequence[str] = ()
     aliases: Mapping[str, int] = field(default_factory=dict)  # other names for some positions
     default: int | None = None  # the position to read if none is named
-    clocks: Sequence[int] | None = None  # the columns of times; by default, those with dates or clock times
+    clocks: Sequence[int] | None = None  # the columns of times; by default, clock times and columns named so
     of_arrival: bool = False  # the times say when a row reached the computer; else there is a row for every sample
     counter: int | None = None  # a column that numbers the samples, and so shows lost ones
     wrap: int | None = None  # where that counter starts again
@@ -123,7 +122,9 @@ class DeviceTable:
         layout = known_layout(self.part, self.names, self.units, self.fs)
         self.layout = _DeviceLayout(**{**vars(layout), "first_line": self.part.first_line})
         kinds, samples = self.layout.kinds, self.layout.samples
-        timed = [at for at, kind in enumerate(kinds) if kind == "time"] if self.clocks is None else self.clocks
+        named = [kind == "number" and is_named_time(name) for kind, name in zip(kinds, self.names, strict=True)]
+        timed = [at for at, kind in enumerate(kinds) if kind == "time" or named[at]]
+        timed = timed if self.clocks is None else list(self.clocks)
         self._clocks = sorted(timed, key=lambda at: (-len(set(samples[at])), ":" not in samples[at][0]))
         others = {*self._clocks, *self.not_signals, self.counter}
         self._signals = [at for at, kind in enumerate(kinds) if at not in others and kind in ("number", "missing")]
@@ -142,14 +143,6 @@ class DeviceTable:
             return [f"The file has been shortened: {lack}."]
         return ["The last line has no end, so the file may be cut short."] if self.part.unended else []
 
-    def _losses(self, counter: TimeColumn, notes: list[str]) -> NDArray[np.intp]:
-        lost, jumps = counted_losses(counter.finish()[0], self.wrap)
-        if self.wrap:
-            lost[:1] = 0  # the first row may be left over from an earlier stream
-        if jumps:
-            notes.append(f"Its counter jumps {count(jumps, 'time')}, so samples may be lost there.")
-        return lost
-
     def read(self, column: Column, fs: float | None) -> Channel:
         layout, file, at, stated = self.layout, self.part.name, self._position(column), self.fs
         fs = rate_of_events(fs, file) if self.events else fs
@@ -164,26 +157,17 @@ class DeviceTable:
             notes.append(f"The times were not checked for gaps. {samples.fault}")
         if not (clock or counter):
             notes += samples.note_on_empty_rows()
-        stamps, lost = clock.stamps() if clock else None, self._losses(counter, notes) if counter else None
+        stamps, lost = clock.stamps() if clock else None, losses_by(counter, self.wrap, notes) if counter else None
         if stated and self.mixed_rates and (rows := _stride(values)).step > 1:
             values, stated = values[rows], stated / rows.step
             stamps = stamps and stamps._replace(times=stamps.times[rows])
-        return Channel(*self._spaced(values, stamps, lost, stated, fs, notes), self.names[at], tuple(notes))
-
-    def _spaced(
-        self,
-        values: Floats,
-        stamps: Stamps | None,
-        lost: NDArray[np.intp] | None,
-        stated: float | None,
-        fs: float | None,
-        notes: list[str],
-    ) -> tuple[Floats, float]:
         if stamps:
             stamps = stamps._replace(of_arrival=self.of_arrival, unbroken=not self.of_arrival, counted=lost)
-            return by_the_clock(stamps, values, stated=stated, fs=fs, notes=notes)
-        rate = agreed_rate(stated, fs, self.part.name) if stated else fs or 1
-        return values if lost is None else with_gaps(values, lost, self.part.name, notes), rate
+            values, rate = by_the_clock(stamps, values, stated=stated, fs=fs, notes=notes)
+        else:
+            rate = agreed_rate(stated, fs, file) if stated else fs or 1
+            values = values if lost is None else with_gaps(values, lost, file, notes)
+        return Channel(values, rate, self.names[at], tuple(notes))
 
     def entries(self) -> list[Entry]:
         keys = {at: key_of(self.names, at) for at in self._signals}

@@ -29,16 +29,17 @@ def _section(sheet: TextSheet, heading: Line, end: int | None, spacing: int) -> 
     has_units = not "".join(units[:1]).isdigit()
     part = TextPart(sheet, heading.number + 1 + (spacing if has_units else 0), separator, end_line=end)
     fs = rate_from(rate[0].replace(",", "."), "Hz") if len(rate) == 1 and ":" not in rate[0] else None
-    return _text.DeviceTable(
-        "Vicon CSV", part, _full_names(groups, names), fs, units if has_units else (), not_signals=[0, 1]
-    )
+    names, units = _full_names(groups, names), units if has_units else []
+    return _text.DeviceTable("Vicon CSV", part, names, fs, units, clocks=[], counter=0, not_signals=[1])
 
 
 def open_text(sheet: TextSheet) -> _text.DeviceTables | None:
-    first = _text.find_line(sheet.opening[2:], _NAMES)
-    if not first:
+    opens_with_events = _text.find_line(sheet.opening[:1], r"^\W*(Events|Gait Cycle Parameters)\W*$")
+    if not opens_with_events and not _text.find_line(sheet.opening[2:], _NAMES):
+        return None
+    headings = [line for line in sheet.lines_with("Frame") if _text.find_line([line], _NAMES)]
+    if not headings:
         return None
     spacing = min(after.number - line.number for line, after in itertools.pairwise(sheet.opening))  # 2: doubled ends
-    headings = [line for line in sheet.lines_with("Frame") if _text.find_line([line], _NAMES)] or [first]
     ends = [*(line.number - 3 * spacing for line in headings[1:]), None]
     return _text.DeviceTables([_section(sheet, line, end, spacing) for line, end in zip(headings, ends, strict=True)])

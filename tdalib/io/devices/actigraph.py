@@ -50,6 +50,6 @@ def open_text(sheet: TextSheet) -> _text.DeviceTable | None:
     named = not all(map(_text.is_value, first))
     part = TextPart(sheet, below[0].number + named, separator)
     names = first if named else _unwritten_names(part, raw=not per_epoch, mode=int(mode[1]) if mode else 0)
-    units = ["g" * (not per_epoch and bool(re.match("Accelerometer|Axis", name))) for name in names]
+    units = ["g" if not per_epoch and re.match("Accelerometer|Axis", name) else "" for name in names]
     fs = per_epoch or (rate_from(hertz[1], "Hz") if hertz else None)
     return _text.DeviceTable("ActiGraph CSV", part, names, fs, units)

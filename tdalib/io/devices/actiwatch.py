@@ -42,7 +42,9 @@ def open_text(sheet: TextSheet) -> _text.DeviceTable | None:
     numbers = {line.number for line in sheet.opening}
     has_break = [code.number + at * spacing in numbers for at in (7, 8)] == [False, True]
     is_actical = sum([is_awc, has_break, serial.startswith(("B", "C"))]) > is_awd
-    below = [line for line in sheet.opening if line.number > code.number + (6 if is_actical else 3) * spacing]
+    battery = "".join(_bare(line) for line in sheet.opening if line.number == code.number + 6 * spacing)
+    is_long = is_actical and (has_break or re.fullmatch(r"\d[.,]\d+", battery))
+    below = [line for line in sheet.opening if line.number > code.number + (6 if is_long else 3) * spacing]
     if below and "," in _bare(below[-1]).rstrip(" ,M") and sum("," in _bare(line) for line in below) > len(below) / 2:
         below = list(itertools.dropwhile(lambda line: "," not in _bare(line), below))  # a longer header
     if not below:

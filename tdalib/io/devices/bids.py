@@ -68,6 +68,5 @@ def open_file(path: Path) -> _text.DeviceTable | None:
             f'{path.name} has {width} columns, but its JSON names {len(names)} under "Columns". Mend that.'
         )
     units = [str(about.get("Units", "")) if isinstance(about, dict) else "" for about in map(settings.get, names)]
-    clocks = [at for at, name in enumerate(names) if name.lower() in ("time", "timestamp")]
     fs = rate_from(str(settings["SamplingFrequency"]).replace(":", " "), "Hz")
-    return _text.DeviceTable("BIDS", part, names, fs, units, clocks=clocks)
+    return _text.DeviceTable("BIDS", part, names, fs, units)

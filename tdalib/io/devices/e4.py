@@ -22,7 +22,7 @@ from tdalib.io._table.even_sampling import count
 from tdalib.io._table.numbers import decimal_mark, number, numbers
 from tdalib.io._table.sheets import Sheet, TextSheet
 from tdalib.io.channel import Channel, agreed_rate
-from tdalib.io.source import Entry, Reader, entry_by_reading, key_of
+from tdalib.io.source import Entry, Reader, entry_by_reading, key_of, rate_of_events
 
 MAX_CHANNEL_BYTES = 2**29  # a week of the pulse is about 300 MB
 CHANNELS = ("ACC_x", "ACC_y", "ACC_z", "BVP", "EDA", "HR", "IBI", "TEMP")
@@ -75,7 +75,7 @@ def _table(sheet: Sheet, position: int, width: int) -> tuple[NDArray[np.float64]
 
 def _not_a_channel(name: str, axes: int) -> InputError:
     return InputError(
-        f"{name} is not an E4 channel: it needs {axes} column{'s' * (axes > 1)}, with the start as Unix time in "
+        f"{name} is not an E4 channel: it needs {count(axes, 'column')}, with the start as Unix time in "
         "row 1, the rate in Hz in row 2, and then the samples."
     )
 
@@ -157,14 +157,14 @@ def read_e4_sheet(sheet: Sheet, *, column: Column, fs: float | None) -> Channel:
     if first[1:] == ["IBI"]:
         find_column(column, ["IBI"], sheet.name)
         breaks = int((np.diff(table[:, 0]) > 1.5 * table[1:, 1]).sum())
-        notes = [f"The device lost beats in {count(breaks, 'place')}, so neighbours are not always successive."]
-        return Channel(table[:, 1].copy(), agreed_rate(1.0, fs, sheet.name), "IBI", tuple(notes * bool(breaks)))
+        note = f"The device lost beats in {count(breaks, 'place')}, so neighbours are not always successive."
+        return Channel(table[:, 1].copy(), rate_of_events(fs, sheet.name), "IBI", (note,) if breaks else ())
     names = _names(sheet, position)
     at = find_column(f"ACC_{column}" if str(column).lower() in ("x", "y", "z") else column, names, sheet.name)
     empty = int(lines[-1] - lines[1] + 2 - len(lines)) if len(lines) > 1 else 0
-    notes = [f"{count(empty, 'empty row')} passed over. If one stands for a lost sample, write NaN in it."]
+    note = f"{count(empty, 'empty row')} passed over. If one stands for a lost sample, write NaN in it."
     rate = agreed_rate(float(table[0, 0]), fs, sheet.name)
-    return Channel(table[1:, at].copy(), rate, names[at], tuple(notes * bool(empty)))
+    return Channel(table[1:, at].copy(), rate, names[at], (note,) if empty else ())
 
 
 def _channels_in(path: Path) -> list[str]:

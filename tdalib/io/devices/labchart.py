@@ -63,7 +63,7 @@ def _open_block(sheet: TextSheet, start: Line, end: int | None) -> _text.DeviceT
         clocks=[at for at, name in enumerate(leading) if name == "Time"],
         not_signals=range(len(leading)),
         mixed_rates=True,
-        notes=["It has more columns than titles. The titles were given to the first ones."] * (untitled > 0),
+        notes=["It has more columns than titles. The titles were given to the first ones."] if untitled > 0 else [],
     )
 
 
@@ -85,9 +85,11 @@ class _Blocks:
         if isinstance(column, str) and (named := re.fullmatch(r"block ?(\d{1,9})!(.*)", column, re.IGNORECASE)):
             return self._block(int(named[1])).read(named[2] or None, fs)
         channel = self._block(1).read(column, fs)
+        if len(self.starts) == 1:
+            return channel
         other = f"Block2!{'' if column is None else column}"
         note = f'It has {len(self.starts):,} blocks, and the first was read. For another, pass column="{other}".'
-        return dataclasses.replace(channel, notes=(note,) * (len(self.starts) > 1) + channel.notes)
+        return dataclasses.replace(channel, notes=(note, *channel.notes))
 
     def entries(self) -> list[Entry]:
         if len(self.starts) == 1:
@@ -98,7 +100,7 @@ class _Blocks:
             for entry in self._block(number).entries()
         ]
         rest = Entry(f"Block{_MOST_LISTED + 1}!", note=f"The blocks from here to {len(self.starts):,} are not listed.")
-        return entries + [rest] * (len(self.starts) > _MOST_LISTED)
+        return [*entries, rest] if len(self.starts) > _MOST_LISTED else entries
 
 
 def open_text(sheet: TextSheet) -> _Blocks | None:

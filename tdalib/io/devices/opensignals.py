@@ -28,7 +28,7 @@ def _clock_unit(part: TextPart, at: int, fs: float) -> str:
     values = [number(cells[at], ".") for _, cells in part.head if at < len(cells)]
     steps = [after - one for one, after in itertools.pairwise(values) if one is not None and after is not None]
     usual = statistics.median(steps) if steps else 1
-    if usual in (0, 1) or usual < 0 or (usual > 1 and max(filter(None, values)) < 2**16):
+    if usual in (0, 1) or usual < 0 or (1 < usual < 10 and max(filter(None, values)) < 2**16):
         return ""
     return min(("s", "ms", "us", "ns"), key=lambda unit: abs(math.log(usual * (seconds_in(unit) or 1) * fs)))
 
@@ -51,7 +51,7 @@ def _table(part: TextPart, device: dict[str, Any], names: list[str], own: range)
         units=[unit if at in clocks else "" for at in range(len(names))],
         aliases={name: at for name, at in aliases if repeats[name] == 1},
         default=analog[0] if len(analog) == 1 else None,
-        clocks=clocks,
+        clocks=clocks or None,
         counter=None if clocks else counter,
         # BITalino states a resolution for every column, and its counter has only four bits.
         wrap=2 ** min(int(bits[0]), 32) if isinstance(bits, list) and len(bits) == len(own) else None,
@@ -76,7 +76,7 @@ def open_text(sheet: TextSheet) -> _text.DeviceTables | None:
         ]
         edges = itertools.pairwise([0, *itertools.accumulate(len(device["column"]) for device in devices)])
         tables = [_table(part, device, names, range(*own)) for device, own in zip(devices, edges, strict=True)]
-        if len({table.fs for table in tables}) != 1:
+        if len({table.fs for table in tables}) != 1 and not all(table.clocks for table in tables):
             raise ValueError
     except InputError:
         raise

@@ -55,7 +55,7 @@ def open_text(sheet: TextSheet) -> _text.DeviceTable | None:
 
     def shortfall(values: _text.Floats) -> str:
         seconds = (np.nansum(values) / 1000 if width == 1 else np.inf) if beats else interval * (len(values) + 1)
-        return f"it lasts {seconds:.0f} of the {promised_s} s that it states" * bool(0 < seconds < 0.9 * promised_s)
+        return f"it lasts {seconds:.0f} of the {promised_s} s that it states" if 0 < seconds < 0.9 * promised_s else ""
 
     return _text.DeviceTable(
         "Polar .hrm",
