@@ -18,7 +18,7 @@ from tdalib.io._table.column_names import plain_name
 from tdalib.io._table.datetimes import DAY_S, Clock, fields_of
 from tdalib.io._table.decoding import Row, filled
 from tdalib.io._table.even_sampling import evenly_spaced, undo_clock_change
-from tdalib.io._table.numbers import decimal_mark, is_missing, number, numbers
+from tdalib.io._table.numbers import EITHER_WAY, UNSURE, decimal_mark, is_missing, number, numbers
 from tdalib.io._table.rows import is_comment, is_summary
 from tdalib.io._table.sheets import open_sheets
 from tdalib.signals.cohort import Cohort
@@ -151,6 +151,14 @@ def _on_the_clock(seconds: Floats, counts: Floats, name: str, notes: list[str]) 
     return even
 
 
+def _decimal_mark(counts: list[list[str]], separator: str) -> str | None:
+    """Counts are mostly whole, so between semicolons 1.500 is in doubt unless another cell shows decimals."""
+    marked = list(itertools.islice((cell for line in counts for cell in line if "," in cell or "." in cell), 400))
+    mark = decimal_mark([*counts[0][:400], *marked], (), separator)
+    could_be_thousands = all("." in cell and EITHER_WAY.fullmatch(cell) for cell in marked)
+    return UNSURE if marked and could_be_thousands and (separator, mark) == (";", ".") else mark
+
+
 def read_cohort_table(path: Path, *, by_column: bool, fields: Sequence[str] | None = None) -> Cohort:
     """Return the people of one table. Where it gives no group, the group is ""."""
     lines, places, separator = _read_lines(path, by_column)
@@ -175,8 +183,7 @@ def read_cohort_table(path: Path, *, by_column: bool, fields: Sequence[str] | No
     seconds = _seconds(heading[skip:], heading_places[skip:], path.name, notes) if heading else None
     shared_start = heading[skip] if heading else ""
     timed = seconds is not None and "minute" in fields_of(shared_start) and seconds[0] == seconds.min()
-    marked = (cell for line in lines for cell in line[skip:] if "," in cell or "." in cell)
-    mark = decimal_mark([*lines[0][skip : skip + 400], *itertools.islice(marked, 400)], (), separator)
+    mark = _decimal_mark([line[skip:] for line in lines], separator)
     names, groups, signals, starts = [], [], [], []
     for count, (line, place) in enumerate(zip(lines, places, strict=False), 1):
         about = dict(zip(fields, line, strict=False))

@@ -8,7 +8,7 @@ import pytest
 import scipy.io
 
 from tdalib import InputError, list_channels
-from tdalib.io import read_channel
+from tdalib.io import load_cohort, read_channel
 
 K = np.arange(300)
 RED = (500 + 150 * np.sin(K / 3)).astype(int)
@@ -61,6 +61,15 @@ def test_readings_without_a_clock_or_with_their_own(write):
     assert_reads(write(lines("t:{};ecg:{}", K / 50, WAVE).replace(".", ",")), "ecg", WAVE, 50)
     assert_reads(write("time\tred ir\n" + lines("{}\t{} {}", CLOCK, RED, IR)), "ir", IR, 100)
     assert_reads(write("time_s,ecg,tag\n" + lines("{},{},id:3", K / 50, RED)), None, RED, 50)
+
+
+def test_a_log_that_a_spreadsheet_saved_again(write):
+    assert_reads(write("Walk,\n" + lines('"{} -> red:{}","ir:{}"', CLOCK, RED, IR)), "ir", IR, 100)
+
+
+def test_counts_that_could_all_be_thousands(write):
+    with pytest.raises(InputError, match="decimal mark or a thousands mark"):
+        load_cohort(write("ann;a;1.500;1.647;1.776\nbob;b;1.878;1.935;1.947\n"), layout="rows")
 
 
 def test_a_line_that_lacks_a_reading_or_holds_a_message(write):

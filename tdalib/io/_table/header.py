@@ -171,7 +171,7 @@ def _names_and_units(above: list[list[str]], data_columns: list[int], width: int
         return [cell.strip("#'\" ") for cell in cells]
 
     above = [cells for cells in above if not is_about_rate(cells) and not _is_detail(cells)]
-    settings = [re.split("[,;\t]", ",".join(filter(None, cells))) for cells in above[-2:]]
+    settings = [re.split('[,;\t][ "]*', ",".join(filter(None, cells)).strip('"')) for cells in above[-2:]]
     if width == 1 and [len(cells) for cells in settings] == [2, 2] and is_unit(settings[1][1]):
         return bare(settings[0][1:]), settings[1][1:]  # such as "Lead,Lead I" and "Unit,µV"
     units: list[str] = []

@@ -40,7 +40,7 @@ class _Form(NamedTuple):
 
 
 def _split_stamp(line: str) -> tuple[str, str]:
-    stamp = _STAMP.match(line)
+    stamp = _STAMP.match(line := line.replace('"', ""))
     return (stamp["time"], line[stamp.end() :].strip()) if stamp else ("", line.strip())
 
 
@@ -97,7 +97,7 @@ def _find_form(sheet: TextSheet) -> tuple[_Form, list[str]] | None:
     above = lines[start - 1] if start and not forms[start - 1] else ""
     names = _names_in(above, form) if above and not any(form.labels) else []
     has_header = above and not _STAMP.match(above) and len(above.split(sheet.separator)) == len(body[-1]) > 1
-    if has_header and not names:  # a table whose cells are as its header says
+    if has_header and not names and not all(form.labels):  # a table whose cells are as its header says
         return None
     return form, names or (["time", *form.labels] if form.is_stamped else list(form.labels))
 
