@@ -1,6 +1,7 @@
 """With one argument spoilt, an exported function still gives a result or raises an InputError, and nothing else."""
 
 import functools
+import importlib
 import inspect
 from fractions import Fraction
 
@@ -143,6 +144,17 @@ def test_a_spoilt_argument_is_refused_in_words(function, given, monkeypatch):
                 if number and (value is np.nan or isinstance(value, str) or (name == "seed" and value == -1)):
                     faults.append(f"{name}={value!r} was taken")
     assert not faults
+
+
+@pytest.mark.parametrize("module", ["complexes", "gait", "landscapes", "obesity", "scores", "stress_signals"])
+def test_a_plot_refuses_what_it_cannot_draw(module):
+    plots = vars(importlib.import_module(f"tdalib.plots.{module}"))
+    checked = [one for name, one in plots.items() if name.startswith("plot_") and hasattr(one, "__wrapped__")]
+    assert checked
+    for plot in checked:
+        needed = [name for name, one in inspect.signature(plot).parameters.items() if one.default is one.empty]
+        with pytest.raises(InputError):
+            plot(**dict.fromkeys(needed))
 
 
 LOADERS = [datasets.load_gaitpdb, *(item for name, item in offered(datasets).items() if name.startswith("load_"))]

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from tdalib.claims.verdicts import MEDIA_TYPE
+from tdalib.errors import _explained
 from tdalib.paths import NOTEBOOKS
 
 HEADLINES = {
@@ -26,6 +27,7 @@ HEADLINES = {
 }
 
 
+@_explained
 def claims_in(notebook: Mapping[str, Any]) -> list[dict[str, Any]]:
     """Return the claims that an executed notebook shows."""
     shown = [output.get("data", {}) for cell in notebook["cells"] for output in cell.get("outputs", [])]

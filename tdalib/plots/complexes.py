@@ -10,6 +10,7 @@ from matplotlib.patches import Circle
 from scipy.spatial.distance import cdist, pdist, squareform
 
 from tdalib._arrays import Flags, Floats
+from tdalib.errors import _explained
 from tdalib.plots.style import BLACK, BLUE, DEGREES, GREEN, GREY, ORANGE, RED, SKY
 from tdalib.plots.topology import _flattened, plot_barcode, plot_diagram
 from tdalib.topology.origins import sublevel_origins
@@ -23,6 +24,7 @@ def _join(ax: Axes, points: Floats, near: Flags, *, lw: float) -> None:
     ax.add_collection(LineCollection(list(points[np.argwhere(ahead)]), color=BLUE, lw=lw, zorder=2))
 
 
+@_explained
 def plot_complex(ax: Axes, points: Floats, scale: float) -> None:
     """Draw a few points in the plane with balls of diameter `scale`, and the edges and triangles where they touch."""
     ax.add_collection(PatchCollection([Circle(point, scale / 2) for point in points], color="#DDEFFA", lw=0))
@@ -32,6 +34,7 @@ def plot_complex(ax: Axes, points: Floats, scale: float) -> None:
     ax.spines[:].set_visible(False)
 
 
+@_explained
 def plot_witnesses(axes: Sequence[Axes], cloud: Floats, kept: Floats, joined_at: Floats, scale: float) -> None:
     """Draw a flat cloud's landmarks, one edge with its witness, and the whole witness complex at one scale.
 
@@ -55,6 +58,7 @@ def plot_witnesses(axes: Sequence[Axes], cloud: Floats, kept: Floats, joined_at:
         ax.set_title(title)
 
 
+@_explained
 def plot_flood(ax: Axes, x: Floats, level: float) -> None:
     """Draw a series with water up to `level`."""
     positions = np.arange(len(x))
@@ -64,6 +68,7 @@ def plot_flood(ax: Axes, x: Floats, level: float) -> None:
     ax.set(xlabel="sample", ylabel="value")
 
 
+@_explained
 def plot_growth(cloud_ax: Axes, bars_ax: Axes, points: Floats, diagrams: Mapping[str, Floats], scale: float) -> None:
     """Draw the complex at one scale beside the barcode, in which the larger scales are still pale."""
     plot_complex(cloud_ax, points, scale)
@@ -98,6 +103,7 @@ def plot_troughs(series_ax: Axes, diagram_ax: Axes, x: Floats) -> None:
     diagram_ax.set(xlim=limits, ylim=limits, aspect="equal", xlabel="birth: the trough", ylabel="death: the crest")
 
 
+@_explained
 def plot_tracing(signal_ax: Axes, cloud_ax: Axes, x: Floats, *, delay: int, at: int) -> None:
     """Draw two samples of a series, `delay` apart, as the two coordinates of a point, with the points before it."""
     now, later = x[at], x[at + delay]
@@ -113,6 +119,7 @@ def plot_tracing(signal_ax: Axes, cloud_ax: Axes, x: Floats, *, delay: int, at: 
     cloud_ax.set(xlim=limits, ylim=limits, aspect="equal", xlabel="now", ylabel=f"{delay} samples later")
 
 
+@_explained
 def plot_torus(ax: Any, slow: Floats, fast: Floats) -> None:
     """Draw on 3D axes the path of two phases, in radians: the slow one goes round the ring, and the fast the tube."""
 
@@ -130,6 +137,7 @@ def plot_torus(ax: Any, slow: Floats, fast: Floats) -> None:
     ax.set_axis_off()
 
 
+@_explained
 def plot_embedding(
     axes: Sequence[Axes],
     x: Floats,

@@ -10,6 +10,7 @@ from matplotlib.ticker import LogLocator, NullLocator
 from sklearn.metrics import roc_curve
 
 from tdalib._arrays import Floats
+from tdalib.errors import _explained
 from tdalib.evaluation.auc import auc
 from tdalib.evaluation.vote_scores import cell_aucs, mean_auc
 from tdalib.plots.landscapes import plot_layers
@@ -31,6 +32,7 @@ def use_log_scale(*axes: Axis) -> None:
             axis.set_minor_locator(NullLocator())
 
 
+@_explained
 def plot_strides(axes: Sequence[Axes], strides: Mapping[str, pd.Series]) -> None:
     """Draw one series of intervals for each group, indexed by time."""
     for ax, (group, series) in zip(axes, strides.items(), strict=True):
@@ -49,6 +51,7 @@ def plot_steps(ax: Axes, force: pd.Series, contacts: Floats, *, colour: str) -> 
     ax.set(xlabel="time (s)", ylabel="force (N)", xlim=(force.index[0], force.index[-1]))
 
 
+@_explained
 def plot_cleaning(ax: Axes, raw: pd.Series, cleaned: Floats, *, colour: str) -> None:
     """Draw a cleaned series over the recorded one, with a cross at each value that was replaced."""
     ax.plot(raw, color=GREY, lw=0.6)
@@ -57,6 +60,7 @@ def plot_cleaning(ax: Axes, raw: pd.Series, cleaned: Floats, *, colour: str) -> 
     ax.set(title=f"Outliers replaced (×): {(raw != cleaned).sum()}", xlabel="time (s)", ylabel=f"{raw.name} (s)")
 
 
+@_explained
 def plot_landmarks(axes: Sequence[Axes], cloud: Floats, kept: Floats, *, lag: int, colour: str) -> None:
     """Draw a cloud's first and last coordinates, which are `lag` strides apart, and beside it its landmarks."""
     axes[0].plot(cloud[:, 0], cloud[:, -1], "o", ms=2.5, color=colour)
@@ -66,6 +70,7 @@ def plot_landmarks(axes: Sequence[Axes], cloud: Floats, kept: Floats, *, lag: in
         ax.set(title=title, aspect="equal", xlabel="one stride's value (s)", ylabel=f"{lag} strides later (s)")
 
 
+@_explained
 def plot_group_clouds(axes: Sequence[Axes], clouds: Mapping[str, Floats], *, label: str) -> None:
     """Draw one cloud for each group, all centred and on one scale."""
     centred = {group: cloud - cloud.mean(axis=0) for group, cloud in clouds.items()}
@@ -78,6 +83,7 @@ def plot_group_clouds(axes: Sequence[Axes], clouds: Mapping[str, Floats], *, lab
     axes[0].set_ylabel(label)
 
 
+@_explained
 def plot_holes(diagram_ax: Axes, landscape_ax: Axes, holes: Mapping[str, Floats], grid: Floats) -> None:
     """Draw each group's H1 diagram and three layers of its landscape, in milliseconds, and the grid's scales."""
     bars = 1000 * np.vstack([[0, 0.001], *holes.values()])
@@ -99,6 +105,7 @@ def plot_holes(diagram_ax: Axes, landscape_ax: Axes, holes: Mapping[str, Floats]
     landscape_ax.legend(lines[-4:], names[-4:], loc="upper left", ncols=2)
 
 
+@_explained
 def plot_people(ax: Axes, x: pd.Series, y: pd.Series, groups: pd.Series, *, log_x: bool = True) -> None:
     """Draw a mark for each person in their group's colour, with y on a logarithmic scale."""
     for group in (name for name in GROUPS if (groups == name).any()):
@@ -109,6 +116,7 @@ def plot_people(ax: Axes, x: pd.Series, y: pd.Series, groups: pd.Series, *, log_
         use_log_scale(ax.xaxis)
 
 
+@_explained
 def plot_cells(ax: Axes, scores: pd.DataFrame, *, limits: tuple[float, float], digits: int) -> None:
     """Draw scores with rows (series, delay) and a column a task: a block for each task, with the delays across."""
     series, delays = scores.index.unique(0), scores.index.unique(1)
@@ -120,6 +128,7 @@ def plot_cells(ax: Axes, scores: pd.DataFrame, *, limits: tuple[float, float], d
         ax.text((k + 0.5) * len(delays), -0.1, task, ha="center", va="bottom", size=9.5)
 
 
+@_explained
 def plot_roc(ax: Axes, votes: pd.Series, *, colour: str, label: str, ls: str = "-") -> None:
     """Draw the ROC curve of one cell in one task, with its AUC in the label."""
     patient = votes.index.get_level_values("patient")
@@ -130,6 +139,7 @@ def plot_roc(ax: Axes, votes: pd.Series, *, colour: str, label: str, ls: str = "
     ax.set(xlabel="100 − specificity (%)", ylabel="sensitivity (%)", aspect="equal", xlim=(-3, 103), ylim=(-3, 103))
 
 
+@_explained
 def plot_mean_aucs(ax: Axes, votes: Mapping[str, pd.DataFrame], task: str, *, seed: int = 0) -> None:
     """Draw a row for each table of votes: its cells' AUCs as ticks, and their mean with its 95% interval."""
     ax.axvline(0.5, color=CHANCE, ls=":", lw=1)
@@ -143,6 +153,7 @@ def plot_mean_aucs(ax: Axes, votes: Mapping[str, pd.DataFrame], task: str, *, se
     ax.set(ylim=(len(votes) - 0.4, -0.6), xlim=(0.15, 1.02), xlabel="AUC", title=task)
 
 
+@_explained
 def plot_auc_curve(
     ax: Axes, votes: Mapping[int, pd.DataFrame], task: str, *, label: str, colour: str, ls: str = "-", seed: int = 0
 ) -> None:
@@ -155,6 +166,7 @@ def plot_auc_curve(
     ax.set(ylabel="mean AUC", title=task)
 
 
+@_explained
 def plot_shuffles(ax: Axes, aucs: Floats, task: str) -> None:
     """Draw aucs_under_shuffles(): single cells and each shuffle's best, against the best with the true labels."""
     bins, null = np.linspace(0, 1, 26).tolist(), aucs[1:]
@@ -169,6 +181,7 @@ def plot_shuffles(ax: Axes, aucs: Floats, task: str) -> None:
     ax.set(xlabel="AUC", ylabel="share (%)", xlim=(0, 1.02), title=task)
 
 
+@_explained
 def plot_settings(axes: Sequence[Axes], scores: Mapping[str, pd.DataFrame], score: str, tasks: Sequence[str]) -> None:
     """Draw one score of Table 2 for each task: a row for each version, a dot for each setting, and their mean."""
     for ax, task in zip(axes, tasks, strict=True):

@@ -5,10 +5,12 @@ from collections.abc import Sequence
 from matplotlib.axes import Axes
 
 from tdalib._arrays import Floats
+from tdalib.errors import _explained
 from tdalib.evaluation.curves import mean_band
 from tdalib.plots.style import BLACK, BLUE, GREEN, ORANGE
 
 
+@_explained
 def plot_layers(ax: Axes, layers: Sequence[Floats], *, colour: str, unit: str) -> None:
     """Draw the layers of an exact landscape. They are translucent, so deeper ones look darker."""
     for k, corners in enumerate(layers):
@@ -24,6 +26,7 @@ def plot_mean_band(ax: Axes, grid: Floats, curves: Floats, *, colour: str, label
     ax.plot(grid, mean, color=colour, label=label)
 
 
+@_explained
 def plot_tents(axes: Sequence[Axes], bars: Floats, scales: Floats, tents: Floats, landscape: Floats) -> None:
     """Draw up to three bars with their tents, and beside them the landscape's layers. Both have a row each."""
     for k, (bar, tent, colour) in enumerate(zip(bars, tents, (BLUE, ORANGE, GREEN), strict=False)):

@@ -10,6 +10,7 @@ from matplotlib.image import AxesImage
 from numpy.typing import NDArray
 
 from tdalib._arrays import Flags, Floats, Ints
+from tdalib.errors import _explained
 from tdalib.evaluation.permutation import PermutationResult
 from tdalib.plots.style import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, RED
 from tdalib.topology.minmax import extrema, minmax_diagram
@@ -18,6 +19,7 @@ FIRST, SECOND = RED, BLUE
 PAIR_COLOURS = (FIRST, PURPLE, SECOND)
 
 
+@_explained
 def plot_actogram(ax: Axes, signals: Floats, groups: Mapping[str, Flags]) -> AxesImage:
     """Draw a row for each person, group by group, with counts as darkness. Gaps are orange."""
     rows = np.vstack([signals[members] for members in groups.values()])
@@ -35,6 +37,7 @@ def plot_actogram(ax: Axes, signals: Floats, groups: Mapping[str, Flags]) -> Axe
     return image
 
 
+@_explained
 def plot_pairing(series_ax: Axes, diagram_ax: Axes, x: Floats, *, level: float) -> None:
     """Draw a series flooded up to `level`, and its diagram so far. Hollow marks are minima that are not paired yet."""
     minima, maxima = extrema(x)
@@ -58,6 +61,7 @@ def plot_pairing(series_ax: Axes, diagram_ax: Axes, x: Floats, *, level: float) 
         ax.axhline(level, color=BLUE, lw=0.7, ls=":", zorder=0)
 
 
+@_explained
 def plot_two_diagrams(ax: Axes, a: Floats, b: Floats, *, nearest: bool = False) -> None:
     """Draw two diagrams. With `nearest`, join each point to the nearest of the other diagram."""
     values = np.concatenate([a.ravel(), b.ravel(), [0.0]])
@@ -72,6 +76,7 @@ def plot_two_diagrams(ax: Axes, a: Floats, b: Floats, *, nearest: bool = False) 
     ax.locator_params(nbins=4)
 
 
+@_explained
 def plot_two_recordings(ax: Axes, signals: Floats, names: Sequence[str], colours: Sequence[str]) -> None:
     """Draw two recordings of one count a minute, the second downwards so that neither hides the other."""
     hours = np.arange(signals.shape[1]) / 60
@@ -88,6 +93,7 @@ def plot_two_recordings(ax: Axes, signals: Floats, names: Sequence[str], colours
     ax.set(ylabel="counts", xlim=(0, hours[-1]), xticks=np.arange(0, hours[-1], 24 if hours[-1] > 48 else 6))
 
 
+@_explained
 def plot_pair_values(ax: Axes, values: Mapping[str, Floats]) -> None:
     """Draw the spread of each of the three kinds of pair, and its mean as a dashed line."""
     bins = np.histogram_bin_edges(np.concatenate(list(values.values())), 36).tolist()
@@ -97,6 +103,7 @@ def plot_pair_values(ax: Axes, values: Mapping[str, Floats]) -> None:
     ax.set_ylabel("pairs of that kind (%)")
 
 
+@_explained
 def plot_null(ax: Axes, result: PermutationResult) -> None:
     """Draw a statistic under shuffled labels, and under the true ones."""
     ax.hist(result.null, 50, density=True, color=GREY, alpha=0.6, lw=0, label="people shuffled")
@@ -104,6 +111,7 @@ def plot_null(ax: Axes, result: PermutationResult) -> None:
     ax.set(ylabel="density", yticks=[])
 
 
+@_explained
 def plot_flooding(axes: NDArray[np.object_], x: Floats, stages: Mapping[float, str]) -> None:
     """Draw plot_pairing() on two axes for each stage, which is a level of the water and its title."""
     for (left, right), (level, title) in zip(axes.reshape(-1, 2), stages.items(), strict=True):
@@ -112,6 +120,7 @@ def plot_flooding(axes: NDArray[np.object_], x: Floats, stages: Mapping[float, s
         right.set_ylabel("maximum")
 
 
+@_explained
 def plot_window(ax: Axes, two: Floats, minutes: slice, names: Sequence[str]) -> None:
     """Draw a few minutes of two people's counts."""
     for counts, name, colour, marker in zip(two, names, (FIRST, SECOND), "os", strict=True):
@@ -121,6 +130,7 @@ def plot_window(ax: Axes, two: Floats, minutes: slice, names: Sequence[str]) -> 
     ax.legend(loc="lower center", bbox_to_anchor=(0.5, 0.98), ncols=2)
 
 
+@_explained
 def plot_distance_over_time(ax: Axes, bounds: Ints, distances: Floats, *, colour: str = PURPLE) -> None:
     """Draw what distance_over_time() returns for counts by the minute, with its mean as a dashed line."""
     ax.stairs(distances, bounds / 60, color=colour, fill=True)
@@ -128,6 +138,7 @@ def plot_distance_over_time(ax: Axes, bounds: Ints, distances: Floats, *, colour
     ax.set(xlabel="time (h)", ylabel="distance (counts)")
 
 
+@_explained
 def plot_distance_matrix(ax: Axes, matrix: Floats, groups: Mapping[str, Flags], *, mark: int) -> None:
     """Draw everyone's distances, group by group, with arrows at the row and the column of one person."""
     order = np.concatenate([np.flatnonzero(members) for members in groups.values()])
@@ -147,6 +158,7 @@ def plot_distance_matrix(ax: Axes, matrix: Floats, groups: Mapping[str, Flags], 
     ax.plot(place, 1.035, "v", color=BLACK, transform=ax.get_xaxis_transform(), clip_on=False)
 
 
+@_explained
 def plot_remoteness(ax: Axes, matrix: Floats, activity: Floats, groups: Mapping[str, Flags], *, mark: int) -> None:
     """Draw each person's mean distance to the others against their activity, with an arrow at one person."""
     remoteness = matrix.sum(axis=1) / (len(matrix) - 1)
@@ -157,6 +169,7 @@ def plot_remoteness(ax: Axes, matrix: Floats, activity: Floats, groups: Mapping[
     ax.legend(loc="lower right")
 
 
+@_explained
 def plot_blind_trials(axes: Sequence[Axes], p_values: pd.DataFrame) -> None:
     """Draw each test's p-values under random labels. A valid test has 5% of them in each of the twenty bins."""
     for ax, (name, p), colour in zip(axes, p_values.items(), (ORANGE, GREEN, GREEN), strict=True):
@@ -167,6 +180,7 @@ def plot_blind_trials(axes: Sequence[Axes], p_values: pd.DataFrame) -> None:
     axes[0].set_ylabel("trials (%)")
 
 
+@_explained
 def plot_shuffle_tests(
     left: Axes, right: Axes, within: PermutationResult, separation: PermutationResult, groups: Sequence[str]
 ) -> None:

@@ -8,10 +8,12 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
 
+from tdalib.errors import _explained
 from tdalib.evaluation.scores import interval
 from tdalib.plots.style import BLACK, CHANCE, GREEN, GREY, ORANGE, OURS, PLAIN, PUBLISHED, PURPLE, SKY
 
 
+@_explained
 def plot_heatmap(ax: Axes, table: pd.DataFrame, *, limits: tuple[float, float], digits: int = 0) -> None:
     """Draw a table of scores with its numbers written in. Darker is higher."""
     low, high = limits
@@ -33,6 +35,7 @@ def plot_heatmap(ax: Axes, table: pd.DataFrame, *, limits: tuple[float, float], 
     ax.tick_params(axis="y", rotation=0)
 
 
+@_explained
 def plot_confusion(ax: Axes, counts: pd.DataFrame) -> None:
     """Draw a confusion matrix, shaded by each row's shares."""
     shares = counts.div(counts.sum(axis=1).clip(lower=1), axis=0)
@@ -42,6 +45,7 @@ def plot_confusion(ax: Axes, counts: pd.DataFrame) -> None:
     ax.tick_params(axis="y", rotation=0)
 
 
+@_explained
 def plot_intervals(ax: Axes, scores: pd.DataFrame, *, colour: str, label: str, offset: float = 0) -> None:
     """Draw each column's mean over people (the rows) with its 95% interval, one line a column, first on top."""
     positions = np.arange(scores.shape[1]) + offset
@@ -52,6 +56,7 @@ def plot_intervals(ax: Axes, scores: pd.DataFrame, *, colour: str, label: str, o
     ax.set_ylim(scores.shape[1] - 0.5, -0.5)
 
 
+@_explained
 def plot_beside_baselines(
     ax: Axes, ours: pd.DataFrame, plain: pd.DataFrame, *, majority: float, published: pd.Series
 ) -> None:
@@ -63,6 +68,7 @@ def plot_beside_baselines(
     ax.set_xlabel("accuracy (%), with 95% interval over people")
 
 
+@_explained
 def plot_by_window(ax: Axes, accuracy: pd.DataFrame, *, highlight: str | None = None) -> None:
     """Draw one line a column against the window's length in the index.
 
@@ -83,6 +89,7 @@ def plot_by_window(ax: Axes, accuracy: pd.DataFrame, *, highlight: str | None = 
     ax.xaxis.set_minor_locator(NullLocator())
 
 
+@_explained
 def plot_by_person(ax: Axes, scores: Mapping[str, pd.Series], *, colours: tuple[str, str]) -> None:
     """Draw two scores for each person, joined by a line."""
     table = pd.DataFrame(scores)
@@ -93,6 +100,7 @@ def plot_by_person(ax: Axes, scores: Mapping[str, pd.Series], *, colours: tuple[
     ax.tick_params(axis="x", rotation=90)
 
 
+@_explained
 def plot_curves(ax: Axes, curves: Mapping[str, pd.DataFrame], *, colours: Sequence[str]) -> None:
     """Draw mean scores against a setting, with 95% intervals. Each table has a row a person and a column a setting."""
     for position, ((name, scores), colour) in enumerate(zip(curves.items(), colours, strict=True)):

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from tdalib.errors import _explained
 from tdalib.plots.style import BLACK, CONDITIONS, GREY, PURPLE
 from tdalib.signals.recording import Segment, Signal
 from tdalib.signals.sessions import Stage
@@ -13,6 +14,7 @@ from tdalib.signals.sessions import Stage
 Stages = Sequence[Stage]
 
 
+@_explained
 def plot_segments(axes: Sequence[Axes], segments: Sequence[Segment], *, units: Mapping[str, str]) -> None:
     """Draw one person's segments end to end, coloured by condition: each channel in `units` on its own axes."""
     for ax, name in zip(axes, units, strict=True):
@@ -32,6 +34,7 @@ def plot_segments(axes: Sequence[Axes], segments: Sequence[Segment], *, units: M
         line.set_linewidth(3)
 
 
+@_explained
 def plot_correlations(ax: Axes, table: pd.DataFrame) -> None:
     """Draw the correlations among the columns of a (channel, feature) table, in one block a channel."""
     image = ax.imshow(np.corrcoef(table.to_numpy().T), cmap="RdBu_r", vmin=-1, vmax=1, interpolation="nearest")
@@ -53,6 +56,7 @@ def _shade(ax: Axes, stages: Stages) -> None:
         seen.add(condition)
 
 
+@_explained
 def plot_stages(ax: Axes, marker: Signal, stages: Stages) -> None:
     """Draw a marker channel over its stages."""
     _shade(ax, stages)
@@ -60,6 +64,7 @@ def plot_stages(ax: Axes, marker: Signal, stages: Stages) -> None:
     ax.set(xlim=(0, marker.duration_s / 60), xlabel="time (min)", ylabel="marker (mV)")
 
 
+@_explained
 def plot_votes(
     axes: Sequence[Axes], skin: Signal, votes: pd.Series, stages: Stages, *, calibrating_s: tuple[float, float]
 ) -> None:

@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from tdalib._arrays import Floats
-from tdalib.errors import InputError, as_numbers
+from tdalib.errors import InputError, _explained, as_numbers
 from tdalib.plots.style import BLACK, BLUE, DEGREES, GREY, PALETTE
 from tdalib.topology.diagram_set import checked_diagram, named_diagrams
 
@@ -94,6 +94,7 @@ def plot_cloud(ax: Axes, cloud: ArrayLike, *, colour: str = BLUE, joined: bool =
     ax.ticklabel_format(scilimits=(-2, 5))  # long labels would run into each other
 
 
+@_explained
 def plot_summary_curves(
     betti_ax: Axes, landscape_ax: Axes, diagram: ArrayLike, *, colour: str = BLUE, unit: str = ""
 ) -> None:

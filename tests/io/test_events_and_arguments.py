@@ -47,6 +47,12 @@ def test_strides_read_with_a_rate_of_one_keep_their_values(tmp_path, mean, sprea
         assert ("closes 1 pause" in "".join(other.notes)) == (mean > 0.9)
 
 
+def test_beats_that_follow_the_breath_are_no_clock(tmp_path):
+    times = np.cumsum(1 + 0.04 * np.sin(1.4 * np.arange(200))) + 20 * (np.arange(200) > 80)
+    read = io.read_channel(save(tmp_path / "a.csv", time_s=times, pressure=PULSE), fs=1)
+    assert read.values.tolist() == PULSE.tolist() and "closes 1 pause" in read.notes[0]
+
+
 def test_events_in_a_manifest(tmp_path):
     files = [save(tmp_path / f"{at}.csv", time_s=SECONDS, x=PULSE + at).name for at in range(4)]
     manifest = save(tmp_path / "m.csv", file=files, subject=[*"abcd"], label=[*"xxyy"], fs=["events", "Events", 1, ""])

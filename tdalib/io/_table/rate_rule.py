@@ -70,7 +70,8 @@ def _are_intervals(values: Floats, steps: Floats) -> bool:
 def _is_one_hertz(stamps: Stamps, values: Floats, notes: list[str]) -> bool:
     """Whether fs=1 is these rows' rate, and not the older spelling of fs="events".
 
-    A clock makes up for a late tick, so twenty of its steps vary no more than one does. The errors of strides add up.
+    A clock makes up for a late tick with the next, so twenty of its steps vary no more than one does. The errors of
+    strides add up, and those of beats are made up only over a whole breath.
     """
     steps = np.abs(np.diff(stamps.times))
     if not steps.any():
@@ -85,6 +86,7 @@ def _is_one_hertz(stamps: Stamps, values: Floats, notes: list[str]) -> bool:
     sums = np.convolve(kept, np.ones(20), "valid")
     is_exact = (np.abs(kept - np.median(kept)) < 0.003).mean() >= 0.8
     is_clock = kept.all() and len(kept) >= 40 and sums.std() < 1.5 * kept.std()
+    is_clock = is_clock and np.var(kept[1:] + kept[:-1]) < 1.6 * kept.var()
     if (is_exact or is_clock) and abs(pace * unit - 1) <= RATE_TOLERANCE:
         return True
     if pauses.any():
