@@ -44,9 +44,10 @@ def _plot_gain(ax: Axes, result: ControlledComparison) -> None:
 
 
 def draw_contests(results: Mapping[str, ControlledComparison], *, title: str) -> Figure:
-    """Draw a column for each named result: the scores of the rows that all have, and below them the gain."""
+    """Draw a column for each named result: the scores of topology and its controls, and below them the gain."""
     tables = [result.table for result in results.values()]
     rows = [row for row in tables[0].index if all(row in table.index for table in tables)]
+    lowest = min(0.45, *(table["low"].min() for table in tables))
     size = (10, 2.5 + 0.25 * len(rows))
     figure, axes = plt.subplots(
         2, len(results), figsize=size, sharex="row", sharey="row", height_ratios=[len(rows), 1.3], squeeze=False
@@ -57,11 +58,12 @@ def draw_contests(results: Mapping[str, ControlledComparison], *, title: str) ->
         top.set(
             title=name,
             xlabel=result.measure,
-            xlim=(0.25, 1.03),
+            xlim=(lowest - 0.03, 1.03),
             xticks=[0.5, 0.75, 1],
             xticklabels=["0.5", "0.75", "1"],
         )
         _plot_gain(bottom, result)
+    axes[0, 0].set_yticklabels([row.replace("features", "topology") for row in rows], parse_math=False)
     margin = next(iter(results.values())).margin
     figure.supxlabel(
         f"Lines are 95% intervals over people. Guessing gets 0.5. The grey band ends at a gain of {margin:g}."
