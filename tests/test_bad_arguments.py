@@ -196,6 +196,7 @@ def test_a_missing_label_is_neither_a_class_nor_a_hit(missing):
         lambda: evaluation.confusion(predictions, ["stress", "no stress"]),
         lambda: stress.balanced_accuracy(predictions),
         lambda: evaluation.shuffled_labels(few, 3),
+        lambda: evaluation.LDA().fit(USUAL["curves"], np.array(few, dtype=object)),
         lambda: evaluation.compare_means(USUAL["curves"], few),
         lambda: evaluation.event_intervals(FOUND, few),
     ):

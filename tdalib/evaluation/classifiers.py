@@ -15,7 +15,7 @@ from sklearn.preprocessing import MinMaxScaler
 from sklearn.svm import SVC
 from sklearn.utils.validation import validate_data
 
-from tdalib.errors import InputError, number, one_of, whole
+from tdalib.errors import InputError, _present, number, one_of, whole
 from tdalib.evaluation.decision_tree import DecisionTree
 
 CLASSIFIERS = ("SVC", "LDA", "RF", "AB")
@@ -60,6 +60,7 @@ class LDA(LinearDiscriminantAnalysis):
     def fit(self, X: ArrayLike, y: ArrayLike) -> "LDA":
         """Fit to the rows of X, whose classes are y."""
         values, classes = np.asarray(X), np.asarray(y)
+        _present(classes, "y")
         if any(np.ptp(values[classes == label], axis=0).any() for label in np.unique(classes)):
             return super().fit(X, y)
         self.classes_, counts = np.unique(classes, return_counts=True)  # scikit-learn raises an IndexError here

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from tdalib._arrays import Floats
 from tdalib.errors import InputError, as_series, whole
-from tdalib.signals.delay import delay_by_autocorrelation
+from tdalib.signals.delay import _first_zero, autocorrelation
 from tdalib.signals.embedding import delay_embedding
 from tdalib.signals.surrogates import phase_randomised, shuffled, with_matching_ends
 from tdalib.topology.rips import KERNEL_POINTS, rips
@@ -56,7 +56,7 @@ def loop_test(
         raise InputError("x is constant, so it has no loop to test. Check the channel and the sensor.")
     values = (values - values.mean()) / values.std()
     if delay is None:
-        delay = delay_by_autocorrelation(values, max_delay=max(1, len(values) // max(10, 2 * dim)))
+        delay = _first_zero(autocorrelation(values, max_delay=max(1, len(values) // max(10, 2 * dim))))
     delay = whole(delay, "delay")
     available = len(delay_embedding(values, dim=dim, delay=delay))
     if available < _LEAST_POINTS:

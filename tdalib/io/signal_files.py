@@ -3,13 +3,12 @@
 import dataclasses
 import difflib
 import os
-import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tdalib.errors import InputError, SignalWarning
+from tdalib.errors import InputError, warn
 from tdalib.io._arguments import as_path, as_rate
 from tdalib.io._table.column_names import Column
 from tdalib.io._table.even_sampling import count
@@ -100,5 +99,5 @@ def read_signal(path: str | os.PathLike[str], *, column: Column = None, fs: floa
     """
     channel = read_channel(path, column=column, fs=fs)
     if channel.notes:
-        warnings.warn(f"{Path(path).name}: {' '.join(channel.notes)}", SignalWarning, stacklevel=2)
+        warn(f"{Path(path).name}: {' '.join(channel.notes)}")
     return channel

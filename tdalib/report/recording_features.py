@@ -21,7 +21,7 @@ from tdalib.features.transformers import Landscapes
 from tdalib.features.windowed_persistence import windowed_distances
 from tdalib.report.method_choice import RULES, _on_scale
 from tdalib.report.quality import SAMPLED_HZ, SOUND_HZ, _checked_signals, at_rate, excerpt, longest_stretch
-from tdalib.signals.delay import delay_by_autocorrelation
+from tdalib.signals.delay import _first_zero, autocorrelation
 from tdalib.signals.gaps import runs
 from tdalib.signals.landmarks import landmarks
 from tdalib.signals.outliers import replace_outliers
@@ -229,7 +229,7 @@ def _for_landscapes(signal: Signal, dim: int, delay: int | None) -> tuple[Floats
     if signal.fs < SAMPLED_HZ:
         values[known] = replace_outliers(values[known])
     elif delay is None and np.ptp(middle := excerpt(signal, 20_000)) > 0:
-        delay = delay_by_autocorrelation(middle, max_delay=max(1, len(middle) // (4 * dim)))
+        delay = _first_zero(autocorrelation(middle, max_delay=max(1, len(middle) // (4 * dim))))
     return values, delay or 1
 
 

@@ -41,7 +41,7 @@ def delay_by_autocorrelation(x: SeriesLike, *, level: float = 0.0, max_delay: in
     """Return the delay, in samples, nearest to where the autocorrelation first falls to `level`.
 
     For a tone that is a quarter of its period, which makes its embedding a circle. Another usual level is 1 / e. If the
-    autocorrelation stays above the level, the delay at which it is least is returned.
+    autocorrelation stays above the level, the delay at which it is least is returned with a SignalWarning.
 
     >>> delay_by_autocorrelation(np.sin(2 * np.pi * np.arange(400) / 40))
     10
@@ -49,6 +49,16 @@ def delay_by_autocorrelation(x: SeriesLike, *, level: float = 0.0, max_delay: in
     if not -1 < (level := number(level, "level")) < 1:
         raise InputError(f"level must lie between -1 and 1, not {level!r}.")
     excess = autocorrelation(x, max_delay=max_delay) - level
+    if excess.min() > 0:
+        warn(
+            f"The autocorrelation stays above {level:.3g} up to a delay of {len(excess) - 1}, so the delay of its "
+            "lowest value is returned. Raise max_delay, pass a longer series, or remove its trend."
+        )
+    return _first_zero(excess)
+
+
+def _first_zero(excess: Floats) -> int:
+    """The position nearest to where a curve first falls to 0, or else that of its lowest value."""
     if excess.min() > 0:
         return int(excess.argmin())
     first = int(np.argmax(excess <= 0))
@@ -66,7 +76,7 @@ def mutual_information(
     """
     values = _varying(x)
     n, step = len(values), whole(step, "step")
-    longest = _longest(n, max_delay, 0 if max_delay is not None else max(20, 3 * delay_by_autocorrelation(values)))
+    longest = _longest(n, max_delay, 0 if max_delay is not None else max(20, 3 * _first_zero(autocorrelation(values))))
     count = int(np.clip(np.sqrt(n / 10), 4, 16)) if bins is None else whole(bins, "bins", least=2)
     low, high = np.quantile(values, [0.005, 0.995])
     position = ((values - low) / (high - low) if high > low else values).clip(0, 1) * (count - 1)

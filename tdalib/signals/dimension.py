@@ -7,7 +7,7 @@ are a bridge apart. One more coordinate pulls such false neighbours apart, and l
 import numpy as np
 from numpy.typing import NDArray
 
-from tdalib.errors import InputError, SeriesLike, as_series, positive, whole
+from tdalib.errors import InputError, SeriesLike, as_series, positive, warn, whole
 
 _POINTS = 4000  # of a longer series, this many are drawn
 _LEAST_POINTS, _USUAL_DIMS = 20, 8
@@ -62,12 +62,16 @@ def dimension_by_false_neighbours(
     """Return the lowest dimension whose share of false neighbours is within `tolerance` of the least up to max_dim.
 
     Noise keeps the share from reaching zero; false_neighbours() shows how far it falls. By default max_dim is 8, or
-    as many as fit a shorter series.
+    as many as fit a shorter series. If the share still falls at max_dim, that is returned with a SignalWarning.
 
     >>> dimension_by_false_neighbours(np.sin(np.arange(1000) / 7), delay=11)
     2
     """
-    return lowest_dimension(false_neighbours(x, delay=delay, max_dim=max_dim), tolerance=tolerance)
+    shares = false_neighbours(x, delay=delay, max_dim=max_dim)
+    dim = lowest_dimension(shares, tolerance=tolerance)
+    if dim == len(shares) and shares[-1] > positive(tolerance, "tolerance"):
+        warn(f"{shares[-1]:.0%} of the neighbours are still false in {dim} dimensions, the most tried. Raise max_dim.")
+    return dim
 
 
 def lowest_dimension(shares: NDArray[np.float64], *, tolerance: float = 0.02) -> int:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tdalib.errors import InputError, as_series
-from tdalib.signals.delay import autocorrelation, delay_by_autocorrelation, first_dip, mutual_information
+from tdalib.signals.delay import _first_zero, autocorrelation, first_dip, mutual_information
 from tdalib.signals.dimension import false_neighbours, lowest_dimension
 
 Floats = NDArray[np.float64]
@@ -41,7 +41,8 @@ def choose_embedding(x: ArrayLike) -> EmbeddingChoice:
     if len(values) < LEAST_SAMPLES:
         raise InputError(f"x has {len(values)} samples, and the rules need {LEAST_SAMPLES}. Pass a longer series.")
     limit = len(values) // 10
-    by_correlation = delay_by_autocorrelation(values, max_delay=limit)
+    correlation = autocorrelation(values, max_delay=limit)
+    by_correlation = _first_zero(correlation)
     reach, step = min(limit, max(20, 3 * by_correlation)), max(1, by_correlation // _STEPS)
     information = mutual_information(values, max_delay=reach, step=step)
     dip = first_dip(information)
@@ -54,10 +55,10 @@ def choose_embedding(x: ArrayLike) -> EmbeddingChoice:
         by_correlation=by_correlation,
         by_information=dip * step,
         dim=lowest_dimension(shares),
-        correlation_found=bool(autocorrelation(values, max_delay=limit).min() <= 0),
+        correlation_found=bool(correlation.min() <= 0),
         information_found=dip < len(information) - 1,
         step=step,
-        correlation=autocorrelation(values, max_delay=min(limit, max(20, 3 * by_correlation))),
+        correlation=correlation[: max(20, 3 * by_correlation) + 1],
         information=information,
         false_shares=shares,
     )

@@ -79,3 +79,10 @@ def test_a_mutual_information_without_a_minimum_is_warned_of():
     assert delay_by_mutual_information(x, max_delay=20) == 10
     with pytest.warns(tdalib.SignalWarning, match="no minimum"):
         assert delay_by_mutual_information(x, max_delay=4) == 4
+
+
+def test_the_other_rules_warn_when_they_stop_at_their_limit():
+    with pytest.warns(tdalib.SignalWarning, match="stays above 0 up to a delay of 5"):
+        assert tdalib.delay_by_autocorrelation(np.arange(300.0), max_delay=5) == 5
+    with pytest.warns(tdalib.SignalWarning, match="still false in 2 dimensions"):
+        assert tdalib.dimension_by_false_neighbours(np.random.default_rng(0).normal(size=300), delay=1, max_dim=2) == 2

@@ -11,6 +11,10 @@ from tdalib.io._table.decoding import UNREADABLE
 
 Column = str | int | None
 
+_TIME = (
+    "(up|run|sys)?times?|time_?stamps?|date_?time|date|elapsed|clock|unix|utc"
+    "|zeit|temps|tiempo|tijd|tid|czas|время|时间|時間"
+)
 _BASE_UNIT = (
     r"(?:[mµμunkcd]|milli|micro|kilo)?"
     r"(?:s|secs?|seconds?|v|volts?|g|hz|pa|ohms?|Ω|m|siemens|gauss|rad|deg(?:rees?)?|bar|lux)"
@@ -36,6 +40,21 @@ def plain_name(name: str) -> str:
     'start_s'
     """
     return re.sub(r"[\W_]+", "_", unicodedata.normalize("NFKC", name).casefold().replace("%", " percent ")).strip("_")
+
+
+def words_of(name: str) -> str:
+    """A plain name, with its words set apart where they were run together.
+
+    >>> words_of("sinceBootMs"), words_of("timems")
+    ('since_boot_ms', 'time_ms')
+    """
+    words = plain_name(re.sub("(?<=[a-z]{2})(?=[A-Z])", "_", name))
+    return re.sub("^(t|time)(?=[mun]s$|secs?$)", r"\1_", words)
+
+
+def has_time_word(name: str, *, surely: bool = False) -> bool:
+    """Whether a name has a word for time; if `surely`, one that cannot also mean a temperature or a pace."""
+    return bool(re.search(rf"(^|_)({_TIME if surely else f'{_TIME}|t|ts|tempo'})(_|$)", words_of(name)))
 
 
 def _without_unit(name: str) -> str:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from tdalib.errors import InputError
-from tdalib.io._table.column_names import is_unit
+from tdalib.io._table.column_names import has_time_word, is_unit
 from tdalib.io._table.datetimes import fields_of
 from tdalib.io._table.numbers import commas_are_decimal, decimal_mark, is_missing, number, spaces_group_thousands
 from tdalib.io._table.rows import Row, Sheet, filled_width, is_comment, is_summary
@@ -156,7 +156,7 @@ def _is_units_row(cells: list[str], over: list[str], data_columns: list[int]) ->
     if not all(names[1:]):
         return sum(map(bool, used)) <= len(used) / 2 <= len(known)
     repeats = len(set(used)) < len(used) and len(set(names)) == len(names)
-    is_under_time = bool(seconds_in(used[0])) and bool(re.search(r"time|zeit|^t$", names[0].lower()))
+    is_under_time = bool(seconds_in(used[0])) and has_time_word(names[0])
     return len(known) >= len(used) / 2 or is_under_time or (repeats and any(known))
 
 
@@ -217,7 +217,7 @@ def _is_untimed_heading(body: list[list[str]], names: list[str], kinds: list[str
     if first[0] or len(later) < 3 or not all(later) or not all(cell.isdigit() for cell in first if cell):
         return False
     steps = [(number(b, ".") or 0) - (number(a, ".") or 0) for a, b in itertools.pairwise(later)]
-    is_named = re.match(r"(t|ts|(date)?time(_?stamp)?s?|elapsed|zeit)(?![a-z])", names[0], re.IGNORECASE)
+    is_named = has_time_word(names[0])
     return kinds[0] == "time" or (min(steps) >= 0 if is_named else 0 < max(steps[:20]) < 1.5 * min(steps[:20]))
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tdalib.errors import InputError
-from tdalib.io._table.column_names import is_unit, plain_name
+from tdalib.io._table.column_names import has_time_word, is_unit, plain_name, words_of
 from tdalib.io._table.datetimes import DAY_S, Clock, fields_of
 from tdalib.io._table.header import Layout
 from tdalib.io._table.numbers import is_missing, number, numbers
@@ -20,11 +20,6 @@ from tdalib.io._table.stated_rate import UNITS_S, rate_from, seconds_in
 
 Floats = NDArray[np.float64]
 
-_TIME = (
-    "(up|run|sys)?times?|time_?stamps?|date_?time|date|elapsed|clock|unix|utc"
-    "|zeit|temps|tiempo|tijd|tid|czas|время|时间|時間"
-)
-_PERHAPS_TIME = "t|ts|tempo"  # or a temperature, or a pace
 _COUNTER = re.compile(r"|unnamed_0|index|idx|i|n|nr|no|row|frame|epoch|sample(s|_?(number|index|no|nr))?")
 _DATE = re.compile("date|^(datum|data|fecha)$", re.IGNORECASE)
 _SERIAL_STEPS_S = np.array([2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600])
@@ -45,14 +40,9 @@ class _Candidate(NamedTuple):
     unit: float | None
 
 
-def _words(name: str) -> str:
-    words = plain_name(re.sub("(?<=[a-z]{2})(?=[A-Z])", "_", name))
-    return re.sub("^(t|time)(?=[mun]s$|secs?$)", r"\1_", words)
-
-
 def is_named_time(name: str) -> bool:
     """Whether a name can mean nothing but the time of each row."""
-    return bool(re.fullmatch(rf"(elapsed_)?time(_?stamps?)?(_in)?(_({'|'.join(UNITS_S)}))?", _words(name)))
+    return bool(re.fullmatch(rf"(elapsed_)?time(_?stamps?)?(_in)?(_({'|'.join(UNITS_S)}))?", words_of(name)))
 
 
 def _first_numbers(layout: Layout, position: int) -> Floats:
@@ -74,7 +64,7 @@ def _unit_in(label: str) -> float | None:
     ticks = re.search(r"[(\[](\d[\d./]*) ?([^\W\d]+)[)\]]", label)  # such as (10 ms) or (1/128 s)
     if ticks and seconds_in(ticks[2]) and (rate := rate_from(ticks[1], ticks[2])):
         return 1 / rate
-    return next(filter(None, map(seconds_in, _words(label).split("_")[::-1])), None)
+    return next(filter(None, map(seconds_in, words_of(label).split("_")[::-1])), None)
 
 
 def _unix_unit(time: float) -> float | None:
@@ -114,17 +104,15 @@ def _claim_of(name: str, first: Floats, unit: str = "") -> _Claim:
     if is_named_time(name):
         return _Claim.CERTAIN
     # "stride time" and "T" may be signals, so any other name counts only if its column runs one way.
-    words, label, steps = _words(name), f"{name} ({unit.strip('([])')})" if unit else name, np.diff(first)
+    words, label, steps = words_of(name), f"{name} ({unit.strip('([])')})" if unit else name, np.diff(first)
     runs_one_way = steps.any() and max((steps > 0).sum(), (steps < 0).sum()) >= 0.95 * np.count_nonzero(steps)
     if not runs_one_way or _has_other_unit(label):
         return _Claim.NONE
     step = float(np.median(steps))
     is_steady = step != 0 and (np.abs(steps - step) <= abs(step) / 2).mean() >= 0.8
-    size = seconds_in(re.sub("_(since|from)_.*", "", _words(label)).rpartition("_")[2])
-    is_like_a_level = 20 <= first.min() < 1000 and not (is_steady and name in ("t", "ts", "tempo"))
-    if re.search(rf"(^|_)({_TIME})(_|$)", words) or (
-        re.search(rf"(^|_)({_PERHAPS_TIME})(_|$)", words) and (size or not is_like_a_level)
-    ):
+    size = seconds_in(re.sub("_(since|from)_.*", "", words_of(label)).rpartition("_")[2])
+    is_like_a_level = 20 <= first.min() < 1000 and not (size or (is_steady and name in ("t", "ts", "tempo")))
+    if has_time_word(name, surely=is_like_a_level):
         return _Claim.BY_WORD
     if not size:
         return _Claim.BY_UNIT if is_steady and _unix_unit(first[0]) else _Claim.NONE

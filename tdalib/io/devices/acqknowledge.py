@@ -51,16 +51,17 @@ def open_text(sheet: TextSheet) -> _text.DeviceTable | None:
     above = [line for line in below if line < (heading or body[0])]
     labels, units = _labels_and_units(above, heading.number - 2 * channels if heading else total.number + 1, channels)
     counts = _counts(rows, timed=timed) if heading else []
+    names = [label or code for label, code in zip(labels, codes[timed:] + labels, strict=False)]
     short = [label.split(" - ")[0] for label in labels]  # "ECG - ECG100C" names its amplifier too
     return _text.DeviceTable(
         "AcqKnowledge text",
         TextPart(sheet, body[bool(counts)].number, separator),
-        ["Time"] * timed + [label or code for label, code in zip(labels, codes[timed:] + labels, strict=False)],
+        ["Time", *names] if timed else names,
         rate_from(step[1].replace(",", "."), step[2]),
         codes[:timed] + units,
         aliases={name: at for at, name in enumerate(short, timed) if short.count(name) == 1}
         | {code: at for at, code in enumerate(codes) if code},
-        clocks=[0] * timed,
+        clocks=[0] if timed else [],
         mixed_rates=True,
         shortfall=_text.fewer_than(max(counts, default=0)),
     )

@@ -25,4 +25,4 @@ def open_text(sheet: TextSheet) -> _text.DeviceTable | None:
     has_rates = not cells[0] if timed else set(cells) <= _SENSOR_RATES
     part = TextPart(sheet, first.number + has_rates, separator)
     fs = rate_from(rate[1].replace(",", "."), "Hz")
-    return _text.DeviceTable("BioGraph text", part, names, fs, clocks=[0] * timed, mixed_rates=True)
+    return _text.DeviceTable("BioGraph text", part, names, fs, clocks=[0] if timed else [], mixed_rates=True)

@@ -6,6 +6,7 @@ After the session and the output rate come each sensor's own rate, the names, th
 
 import re
 
+from tdalib.io._table.column_names import has_time_word
 from tdalib.io._table.sheets import TextSheet
 from tdalib.io._table.stated_rate import rate_from
 from tdalib.io._table.text_part import TextPart
@@ -31,7 +32,7 @@ def open_text(sheet: TextSheet) -> _text.DeviceTable | None:
         sheet, first.number, separator, end_line=end, clean=lambda text: text.replace('""', ""), ragged=True
     )
     names = [""] * _text.width_of(part) if lines[0] == first else _text.cells_of(lines[0], separator)
-    timed = bool(re.match("time|zeit", names[0], re.IGNORECASE)) or ":" in part.head[0][1][0]
+    timed = has_time_word(names[0]) or ":" in part.head[0][1][0]
     sensors = {at: name.partition(":")[2] for at, name in enumerate(names) if name.startswith("Sensor-")}
     return _text.DeviceTable(
         "BioTrace+ text",
@@ -39,6 +40,6 @@ def open_text(sheet: TextSheet) -> _text.DeviceTable | None:
         names,
         rate_from(re.findall(_RATE, stated.text, re.IGNORECASE)[0].replace(",", "."), "Hz"),
         aliases={name: at for at, name in sensors.items() if list(sensors.values()).count(name) == 1},
-        clocks=[0] * timed,
+        clocks=[0] if timed else [],
         shortfall=lambda values: "" if closing else "it lacks its closing line",
     )
