@@ -12,6 +12,7 @@ from tdalib import paths
 from tdalib.runner import notebooks
 
 # The manual opens as a page and not as source, and a saved notebook keeps its sliders in place of "model not found".
+# All cells are drawn at once, or a link into a closed notebook would miss its heading.
 _SETTINGS = Path(__file__).with_name("_lab_settings")
 
 
