@@ -104,13 +104,12 @@ def _arrange(app: Sphinx, tree: nodes.document) -> None:
     book, page = app.config.book, app.env.docname
     spell = _jupyter_anchor if book.origins[page].endswith(".ipynb") else _github_anchor
     anchors = book.anchors[page] = set()
-    for number, section in enumerate(tree.findall(nodes.section)):
+    next(tree.findall(nodes.section), tree).insert(1, _html(book.leads[page]))
+    for section in tree.findall(nodes.section):
         title = section[0].astext()
         if (anchor := escape(spell(title))) not in anchors | set(section["ids"]):
             section["ids"].append(anchor)
         anchors.update(section["ids"])
-        if number == 0:
-            section.insert(1, _html(book.leads[page]))
         if re.match(r"Answer \d", title):
             section.insert(1, _html('<details class="answer"><summary>Show the answer</summary>'))
             section.append(_html("</details>"))

@@ -189,7 +189,8 @@ def _table(runs: Mapping[str, Shown]) -> str:
         present = {label: found[id] for label, found in claims.items() if id in found}
         first, *others = present.values()
         notes = [f"{label}: {one['note']}" if others else one["note"] for label, one in present.items() if one["note"]]
-        cells = {"Published": number(first["published"]), "Tolerance": _tolerance(first)}
+        tolerances = dict.fromkeys(filter(None, map(_tolerance, present.values())))
+        cells = {"Published": number(first["published"]), "Tolerance": "; this run: ".join(tolerances)}
         cells |= {label: _result(present.get(label), shown, places[label]) for label, shown in runs.items()}
         results = "".join(f'<td data-label="{label}">{cell}</td>' for label, cell in cells.items())
         small = "<br>".join(map(escape, [*notes, id]))

@@ -5,7 +5,9 @@ import inspect
 import posixpath
 import re
 import shutil
+from collections.abc import Iterator
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from sphinx.util.inspect import signature, stringify_signature
@@ -91,17 +93,25 @@ def _entry(name: str, thing: Any, uses: str = "", *, method: bool = False) -> st
     return "\n\n".join([f"`````{{py:class}} {name}{arguments}", text, uses, *methods, "`````"])
 
 
+def _exports(folder: ModuleType) -> Iterator[tuple[str, Any]]:
+    """What a folder lists and `tdalib` does not. A listed module stands for the public names that it defines."""
+    for name in getattr(folder, "__all__", []):
+        if inspect.ismodule(thing := getattr(folder, name)):
+            own = {key: one for key, one in vars(thing).items() if getattr(one, "__module__", "") == thing.__name__}
+            yield from ((f"{name}.{key}", one) for key, one in own.items() if key[0] != "_")
+        elif folder is tdalib or name not in tdalib.__all__:
+            yield name, thing
+
+
 def _add_reference(book: Book, into: str = "reference/") -> None:
     """A page for `tdalib.NAME`, and one for what each folder exports. Each name links to the pages that use it."""
     words = {page: set(re.findall(r"\w+", text)) for page, text in _code(book).items()}
     root = Path(tdalib.__file__).parent
     for folder in sorted(path.parent.relative_to(root.parent).parts for path in root.rglob("__init__.py")):
         module, parts = importlib.import_module(".".join(folder)), []
-        for name in getattr(module, "__all__", []):
-            thing = getattr(module, name)
-            if not inspect.ismodule(thing) and (module is tdalib or getattr(tdalib, name, None) is not thing):
-                uses = [f"[{Path(file).stem}](../{file})" for file in words if name in words[file]]
-                parts.append(_entry(name, thing, f"Used in {', '.join(uses)}." if uses else ""))
+        for name, thing in _exports(module):
+            uses = [f"[{Path(file).stem}](../{file})" for file in words if set(name.split(".")) <= words[file]]
+            parts.append(_entry(name, thing, f"Used in {', '.join(uses)}." if uses else ""))
         if parts:
             head = [f"# {module.__name__}", f"```{{py:module}} {module.__name__}\n```", module.__doc__ or ""]
             group = "Reference: for everyone" if module is tdalib else "Reference: what the notebooks use"

@@ -188,7 +188,14 @@ def test_the_book_builds_without_a_warning_or_a_broken_link(book):
     reference = text(folder / "reference/tdalib.html")
     assert [name for name in tdalib.__all__ if f'id="tdalib.{name}"' not in reference] == []
     assert 'href="../00_start_here.html">00_start_here' in reference
+    assert 'id="tdalib.plots.style.use_style"' in text(folder / "reference/tdalib.plots.html")
     assert "reference/tdalib.html#tdalib.read_signal" in text(folder / "docs/files.html")
+
+
+@pytest.mark.book
+def test_the_reference_can_be_written_alone(tmp_path):
+    manual.write_reference(tmp_path)
+    assert 'id="tdalib.rips"' in text(tmp_path / manual.REFERENCE)
 
 
 @pytest.mark.book
