@@ -1,9 +1,10 @@
 """Do the features differ with the label, and which? This is an easier question than labelling a stranger.
 
 Each person has one value of a feature for each of their labels, so pieces and repeats are no extra evidence. People
-with several labels are compared with themselves, and people with one label with each other. Each feature gets the
-F test of its ranks, which with two labels is the paired or the two-sample t test. Simes's (1986) rule joins those into
-one number, and shuffles of the labels turn that into a p-value that does not rest on the F distribution.
+with several labels are compared with themselves, and people with one label with each other. With a numeric outcome,
+everyone's means are compared as well. Each feature gets the F test of its ranks, which with two labels is the paired or
+the two-sample t test. Simes's (1986) rule joins those into one number, and shuffles of the labels turn that into a
+p-value that does not rest on the F distribution.
 """
 
 from dataclasses import dataclass
@@ -115,13 +116,17 @@ def differences(
     others = np.zeros((len(values), 1)) if study.covariates is None else study.covariates
     keys = [study.people, pd.factorize(study.labels)[0]]
     cells = [pd.DataFrame(part).groupby(keys).mean() for part in (values, study.targets, others)]
-    people = cells[0].index.get_level_values(0).to_numpy()
+    people = cells[0].index.get_level_values(0)
     several, tables, found = np.bincount(people)[people] > 1, [], []
-    for compared, rows in (("within people", several), ("between people", ~several)):
-        whose = pd.factorize(people[rows])[0]
+    designs = {
+        "within people": [part[several] for part in cells],
+        "between people": [(part if outcome else part[~several]).groupby(level=0).mean() for part in cells],
+    }
+    for compared, parts in designs.items():
+        whose = pd.factorize(parts[0].index.get_level_values(0))[0]
         if len(set(whose)) >= min(_FEWEST, len(study.names)):
             orders = shuffles(np.arange(len(whose)), whose, permutations, seed=seed)
-            table, p = _tested([part.to_numpy()[rows] for part in cells], whose, names, orders)
+            table, p = _tested([part.to_numpy() for part in parts], whose, names, orders)
             if len(table):
                 tables.append(
                     table.assign(feature=features.columns[table.index], compared=compared, people=whose.max() + 1)

@@ -11,7 +11,7 @@ from scipy import stats
 from tdalib.controls.compare import _by_person
 from tdalib.errors import InputError
 from tdalib.evaluation.folds import _dealt
-from tdalib.evaluation.scores import _as_text
+from tdalib.evaluation.scores import interval_text
 from tdalib.report._contrast import Contrast
 from tdalib.report._differences import Differences
 from tdalib.report.caveats import _suspects
@@ -38,7 +38,7 @@ def _first_answer(changes: Differences, result: Comparison) -> tuple[str, str]:
     return claim, (
         f"{question} Yes (p = {changes.p:.2g}): {len(changes.passing):,} of {len(changes.table):,} features pass at a "
         f"false discovery rate of 5%. The strongest is {best['feature']}, with a rank correlation of "
-        f'{_as_text(*best[["r", "low", "high"]], digits=2, signed=True)} with "{best["label"]}"; being the best of '
+        f'{interval_text(*best[["r", "low", "high"]], signed=True)} with "{best["label"]}"; being the best of '
         "many, it is likely to be overstated."
     )
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from tdalib.controls._study import _checked_covariates
 from tdalib.errors import InputError
-from tdalib.evaluation.scores import _as_text
+from tdalib.evaluation.scores import interval_text
 from tdalib.io.manifest import Study
 from tdalib.report._contrast import Contrast
 from tdalib.report._differences import Differences, differences
@@ -150,7 +150,7 @@ def cautions(
     """Return the warnings that belong beside the verdict. `control` is checks(), or compare() on circumstances()."""
 
     def evidence(name: str) -> str:
-        score = _as_text(*control.auc(name), digits=2)
+        score = interval_text(*control.auc(name))
         return f"{name} (p = {control.scores['p'][name]:.2g}; {control.measure} by itself {score})"
 
     found, suspects = [events_caution(study)], _suspects(control)

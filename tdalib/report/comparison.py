@@ -15,14 +15,13 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import stats
 from sklearn import config_context
 
-from tdalib.controls import _rows, _study
+from tdalib.controls import _learner, _rows, _study
 from tdalib.controls import compare as engine
 from tdalib.controls.result import _verdict
 from tdalib.errors import InputError, as_numbers, require_finite, whole
-from tdalib.evaluation._concordance import _pairs
 from tdalib.evaluation.folds import _leaving_out
 from tdalib.evaluation.permutation import permutation_p, shuffled_labels
-from tdalib.evaluation.scores import _as_text
+from tdalib.evaluation.scores import interval_text
 
 Floats = NDArray[np.float64]
 Codes = NDArray[np.intp]
@@ -111,7 +110,7 @@ class Comparison:
     """
 
     scores: pd.DataFrame  # a row for each set of features: score, low, high, p
-    null: pd.DataFrame  # the score of the held-out guesses against each shuffle, with a column for each set
+    null: pd.DataFrame  # for classes, each set's held-out guesses scored against each shuffle. No p-value uses it
     predictions: pd.DataFrame  # a row for each recording: subject, fold, actual, and each set's guess
     recalls: dict[str, Floats]
     chance: float
@@ -173,7 +172,7 @@ class Comparison:
     def _evidence(self) -> str:
         words = {PLAIN: PLAIN, SELECTED: SELECTED, BOTH: "all together"}
         each = [
-            f"{words.get(name, name)} {_as_text(*self.auc(name), digits=2)}, p = {p:.2g}"
+            f"{words.get(name, name)} {interval_text(*self.auc(name))}, p = {p:.2g}"
             for name, p in self.scores["p"].items()
         ]
         return f"The {self.measure} on unseen subjects, where guessing gets 0.5: {'; '.join(each)}."
@@ -190,7 +189,7 @@ class Comparison:
             reading = "That is not counted as a gain, since all together are not shown to beat chance."
         else:
             reading = "That leaves it undecided."
-        change = _as_text(gain, low, high, digits=3, signed=True)
+        change = interval_text(gain, low, high, digits=3, signed=True)
         return f"Beside plain statistics, topology changes the {self.measure} by {change}. {reading}"
 
     def verdict(self) -> str:
@@ -236,8 +235,13 @@ def _as_values(table: Any, rows: int) -> Floats:
     return values
 
 
-def _held_out(sets: Mapping[str, Sequence[Features]], study: _study.Study, seed: int) -> tuple[Codes, Floats]:
-    """Each recording's fold, and the engine's scores: shape (as measured and adjusted, sets, recordings, targets)."""
+def _held_out(
+    sets: Mapping[str, Sequence[Features]], study: _study.Study, seed: int
+) -> tuple[Codes, Floats, list[Floats]]:
+    """Return each recording's fold, the engine's scores, and every block's table.
+
+    The scores have shape (as measured and adjusted, sets, recordings, targets).
+    """
     named = isinstance(sets, Mapping) and len(sets) > 0
     if not named or not all(isinstance(one, Sequence) and one and all(map(callable, one)) for one in sets.values()):
         raise InputError("sets must give each name a list of blocks, such as {'mine': [Fixed(table)]}.")
@@ -252,51 +256,75 @@ def _held_out(sets: Mapping[str, Sequence[Features]], study: _study.Study, seed:
     shared = {id(block): by_fold(block) for blocks in sets.values() for block in blocks}
     rows = {name: [shared[id(block)] for block in blocks] for name, blocks in sets.items()}
     with config_context(skip_parameter_validation=True):  # which is a fifth of a small study's time
-        return plan.folds, engine._cross_validate(plan, rows, None, progress=False)
+        scores = engine._cross_validate(plan, rows, None, progress=False)
+    return plan.folds, scores, [block(0) for block in shared.values()]
 
 
-def _concordances(labellings: Codes, scores: Floats, people: Codes) -> Floats:
-    weights = 1 / np.bincount(people)[people]
-    agreeing, pairs = np.transpose([_pairs(row.astype(float), scores, weights).sum(axis=1) for row in labellings])
-    return 100 * agreeing / pairs
+def _with_levels_traded(labellings: Codes, people: Codes, seed: int) -> Floats:
+    """Let people also trade their mean outcomes, or one who has several would keep their level in every shuffle."""
+    means = pd.DataFrame(labellings.T).groupby(people).mean().to_numpy().T
+    traded = np.vstack([means[0], np.random.default_rng([seed, 1]).permuted(means[1:], axis=1)])
+    return labellings + (traded - means)[:, people]
+
+
+def _p_of_luck(study: _study.Study, tables: list[Floats], labellings: NDArray[Any], covariates: Floats | None) -> float:
+    """How often shuffled labels correlate as well with some column of the classifier's as the true ones, the first.
+
+    Among hundreds of columns one may follow the labels by luck. Every fold then picks it, and the held-out score is
+    high, so no test of that score alone keeps its error rate. Refitting for each shuffle would take minutes.
+    """
+    everyone, weights = np.arange(len(study.people)), 1 / np.bincount(study.people)[study.people] / len(study.names)
+    known = None if covariates is None else _learner.Sorted.of(covariates).columns(everyone, weights)
+
+    def standardised(rows: NDArray[Any]) -> Floats:
+        rows = rows - (rows @ weights)[:, None]
+        if known is not None:
+            rows = _learner.without(rows, known, everyone, weights)
+        sizes = np.sqrt(rows**2 @ weights)[:, None]
+        return rows * np.sqrt(weights) / np.where(sizes > 1e-4, sizes, np.inf)
+
+    columns, strongest = standardised(_learner.Sorted.of(np.hstack(tables)).columns(everyone, weights)), []
+    for some in np.array_split(labellings, 1 + len(labellings) // 250):  # to bound the memory
+        targets = [some] if study.classes is None else [some == code for code in range(study.targets.shape[1])]
+        strongest += np.max([np.abs(standardised(one) @ columns.T).max(axis=1) for one in targets], axis=0).tolist()
+    return permutation_p(round(strongest[0], 6), np.round(strongest[1:], 6))
 
 
 def _summed_up(
-    study: _study.Study, folds: Codes, found: Mapping[str, Floats], labellings: Codes, tests: int, seed: int
+    study: _study.Study,
+    folds: Codes,
+    found: Mapping[str, Floats],
+    labellings: NDArray[Any],
+    *,
+    luck: float,
+    tests: int,
+    seed: int,
 ) -> Comparison:
     actual, people, count = labellings[0], study.people, int(folds.max()) + 1
     by_person = {name: engine._by_person(study, scores) for name, scores in found.items()}
     guesses, null, recalls = {}, {}, {}
     if (classes := study.classes) is None:
         measure, columns, chance = "concordance", ["outcome"], 50.0
-        as_good = int((labellings == actual).all(axis=1).sum())
+        as_good = int(np.isclose(labellings, actual).all(axis=1).sum())
         for name, scores in found.items():
             guesses[name], recalls[name] = scores[:, 0], by_person[name][:, None]
-            null[name] = _concordances(labellings, scores[:, 0], people)
     else:
-        two = len(classes) == 2
-        measure, columns, chance = (
-            "AUC" if two else "mean AUC",
-            list(classes[1:] if two else classes),
-            100 / len(classes),
-        )
+        two, chance = len(classes) == 2, 100 / len(classes)
+        measure, columns = ("AUC", list(classes[1:])) if two else ("mean AUC", list(classes))
         # A shuffle that only renames the classes counts as the truth does.
         as_good = sum(len(np.unique(actual * len(classes) + row)) == len(classes) for row in labellings)
         for name, scores in found.items():
             guess = (scores[:, 0] > 0.5).astype(np.intp) if two else scores.argmax(axis=1)
             guesses[name], recalls[name] = classes[guess], _recalls(actual[None], guess, people, len(classes))[0]
-            null[name] = _scores(labellings, guess, people, len(classes))
-    table, least_p, rows = pd.DataFrame(null), as_good / len(labellings), {}
-    for name, score in table.iloc[0].items():
-        # Shuffles alone forget that the folds share training people. Student's test alone trusts a perfect score.
-        p = max(permutation_p(score, table.iloc[1:].max(axis=1)), len(found) * _p_above_half(by_person[name], count))
-        rows[name] = (*_in_percent(recalls[name], count, (0, 1)), min(1.0, tests * max(p, least_p)))
+            null[name] = _scores(labellings[1:], guess, people, len(classes))
+    least_p, rows = as_good / len(labellings), {}
+    for name in found:
+        p = max(len(found) * _p_above_half(by_person[name], count), luck, least_p)
+        rows[name] = (*_in_percent(recalls[name], count, (0, 1)), min(1.0, tests * p))
     return Comparison(
         scores=pd.DataFrame.from_dict(rows, orient="index", columns=["score", "low", "high", "p"]),
-        null=table.iloc[1:],
-        predictions=pd.DataFrame(guesses).assign(subject=study.names[people], fold=folds, actual=study.labels)[
-            list(dict.fromkeys(["subject", "fold", "actual", *guesses]))
-        ],
+        null=pd.DataFrame(null, range(1, len(labellings))),
+        predictions=pd.DataFrame({"subject": study.names[people], "fold": folds, "actual": study.labels} | guesses),
         recalls=recalls,
         chance=chance,
         least_p=min(1.0, tests * least_p),
@@ -323,16 +351,21 @@ def compare(
 
     With `outcome`, the labels are numbers to predict. `covariates` is a table of what to remove first, in each fold.
 
-    A p-value allows for trying all the sets, and is multiplied by `tests`, the number of questions put to the study.
-    It is the larger of two: Student's, for an AUC above 0.5, and that of the held-out guesses against shuffled
-    labels. Rows of one of the `sessions` are shuffled together.
+    A set's p-value is the larger of two: Student's, for an AUC above 0.5, times the number of sets; and that of the
+    best column of all against shuffled labels. Rows of one of the `sessions` are shuffled together. It is then
+    multiplied by `tests`, the number of questions put to the study.
     """
     study, seed = _checked(labels, subjects, outcome, covariates), whole(seed, "seed", least=0)
     actual, tests = _study._coded(pd.Series(study.labels))[0], whole(tests, "tests")
     drawn = shuffles(actual, study.people, whole(permutations, "permutations"), seed=seed, sessions=sessions)
-    folds, found = _held_out(sets, study, seed)
-    measured, *adjusted = (
-        _summed_up(study, folds, dict(zip(sets, scores, strict=True)), np.vstack([actual, drawn]), tests, seed)
-        for scores in found
-    )
-    return replace(adjusted[0], unadjusted=measured) if adjusted else measured
+    labellings: NDArray[Any] = np.vstack([actual, drawn])
+    if outcome:
+        labellings = _with_levels_traded(labellings, study.people, seed)
+    folds, found, tables = _held_out(sets, study, seed)
+
+    def summed_up(scores: Floats, removed: Floats | None) -> Comparison:
+        luck, named = _p_of_luck(study, tables, labellings, removed), dict(zip(sets, scores, strict=True))
+        return _summed_up(study, folds, named, labellings, luck=luck, tests=tests, seed=seed)
+
+    measured = summed_up(found[0], None)
+    return measured if covariates is None else replace(summed_up(found[1], study.covariates), unadjusted=measured)

@@ -34,7 +34,7 @@ from tdalib.report.recording_features import Fixed, describe, ordinary_statistic
 from tdalib.report.shared_samples import same_samples
 from tdalib.signals.recording import Signal
 
-NULL_STUDIES, POWER_STUDIES, PERMUTATIONS = 60, 20, 199
+NULL_STUDIES, POWER_STUDIES, PERMUTATIONS = 100, 25, 199
 DESIGNS = {  # the truth, and the people
     ("No effect", "10 and 10"): Design(no_effect, (10, 10)),
     ("No effect", "6 and 18"): Design(no_effect, (6, 18)),
@@ -90,9 +90,9 @@ def _outcome(seed: int, *, effect: float) -> Answers:
     return _answers(raw, seed, labels=outcomes, subjects=range(len(raw)), outcome=True)
 
 
-def _adjusted(seed: int, *, effect: float) -> Answers:
+def _adjusted(seed: int, *, effect: float, adjust: bool = True) -> Answers:
     raw, labels, ages = _confounded(seed, effect=effect)
-    return _answers(raw, seed, labels=labels, subjects=range(len(raw)), covariates={"age": ages})
+    return _answers(raw, seed, labels=labels, subjects=range(len(raw)), covariates={"age": ages} if adjust else None)
 
 
 def _rows() -> dict[tuple[str, str], Callable[[int], Answers]]:
@@ -100,6 +100,7 @@ def _rows() -> dict[tuple[str, str], Callable[[int], Answers]]:
         ("No effect, and people differ in level", "16 with both labels, 32 s"): partial(_within, effect=0),
         ("No effect on a numeric outcome", "30, 32 s"): partial(_outcome, effect=0),
         ("No effect but that of age, which is adjusted for", "15 and 15, 32 s"): partial(_adjusted, effect=0),
+        ("Age alone, not adjusted for", "15 and 15, 32 s"): partial(_adjusted, effect=0, adjust=False),
         ("A change in level within people", "16 with both labels, 32 s"): partial(_within, effect=2),
         ("An outcome follows the size", "30, 32 s"): partial(_outcome, effect=0.8),
         ("An effect beside that of age", "15 and 15, 32 s"): partial(_adjusted, effect=2),

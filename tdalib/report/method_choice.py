@@ -11,9 +11,9 @@ from tdalib.signals.recording import Signal
 
 LEAST_SAMPLES = 16
 RULES = {
-    "landscapes": "short series of events or slow counts (under 2 Hz), and whatever nothing else suits",
+    "landscapes": "series of events or slow counts (under 2 Hz), and signals too short for subwindows",
     "subwindows": "sampled signals (2 Hz to under 2 kHz) that all have 6 s without a gap",
-    "windowed": "series under 2 kHz with 1,000 samples or more, which are cut to the shortest",
+    "windowed": "series under 2 kHz with 1,000 samples or more; it reads as far as the shortest goes",
     "periodicity": "sound (2 kHz or more) that always has 80 ms without a gap",
 }
 
@@ -58,7 +58,7 @@ def choose_methods(
         "windowed": fs < SOUND_HZ and survives_cut,
         "periodicity": possible["periodicity"][0],
     }
-    suits["landscapes"] = (fs < SAMPLED_HZ and np.median(lengths) < 1000) or not any(suits.values())
+    suits["landscapes"] = fs < SAMPLED_HZ or not (suits["subwindows"] or suits["periodicity"])
     for method in wanted or []:
         if not possible[one_of(method, "methods", RULES)][0]:
             raise InputError(f'The method "{method}" needs {possible[method][1]}, and {shortest}. Choose another.')
@@ -67,6 +67,6 @@ def choose_methods(
 
 
 def suits_if_trimmed(signals: Sequence[Signal]) -> bool:
-    """Whether the windowed method suits these signals, and has to cut some by more than 5%."""
+    """Whether the windowed method suits these signals, and reads under 95% of the longest."""
     lengths = [len(signal.values) for signal in _checked_signals(signals)]
     return 1000 <= min(lengths) < 0.95 * max(lengths) and bool(choose_methods(signals)["suits"]["windowed"])

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from tdalib.controls._study import _one_for_each
-from tdalib.evaluation.scores import _as_text
+from tdalib.evaluation.scores import interval_text
 from tdalib.features.surrogate_test import LoopTest
 from tdalib.io.manifest import Study
 from tdalib.report._differences import Differences
@@ -119,8 +119,8 @@ def _with_intervals(result: Comparison) -> pd.DataFrame:
     scores, table = result.scores, pd.DataFrame(index=result.scores.index)
     if result.measure != "concordance":
         rows = scores[["score", "low", "high"]].to_numpy()
-        table["balanced accuracy (95% interval)"] = [_as_text(*row, digits=1) for row in rows]
-    table[result.measure] = [_as_text(*result.auc(name), digits=2) for name in scores.index]
+        table["balanced accuracy (95% interval)"] = [interval_text(*row, digits=1) for row in rows]
+    table[result.measure] = [interval_text(*result.auc(name)) for name in scores.index]
     return table.assign(p=scores["p"].map("{:.2g}".format))
 
 
@@ -179,7 +179,7 @@ def difference_table(changes: Differences, book: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for (channel, method), own in table.groupby(["channel", "method"], sort=False):
         best = own.iloc[0]
-        effect = f"{_as_text(*best[['r', 'low', 'high']], digits=2, signed=True)} with {best['label']}"
+        effect = f"{interval_text(*best[['r', 'low', 'high']], signed=True)} with {best['label']}"
         rows.append(
             (channel, method, f"{own['passes'].sum()} of {len(own)}", best["meaning"], effect, f"{best['q']:.2g}")
         )
