@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from tdalib.report._differences import differences
     from tdalib.report._findings import conclude, learning_curve, people_needed
     from tdalib.report._leading import leading_feature
+    from tdalib.report._model import save_model
     from tdalib.report.caveats import (
         cautions,
         checks,
@@ -33,7 +34,6 @@ if TYPE_CHECKING:
     from tdalib.report.examples import embeddable, example_pieces, typical_choice, typical_rows
     from tdalib.report.method_choice import RULES, choose_methods, suits_if_trimmed
     from tdalib.report.methods_text import methods_paragraph
-    from tdalib.report.model import save_model
     from tdalib.report.quality import (
         at_rate,
         embedding_choices,

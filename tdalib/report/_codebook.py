@@ -67,10 +67,13 @@ def _meaning(method: str, name: str, subwindow_s: float | None) -> str:
             things = f"the {'loops' if degree == '1' else 'clusters'} in an embedding whose points span {span:g} s"
         return f"{_SUMMARIES[summary]} of {things}: its {_POOLED[pooled]} over subwindows of {seconds:g} s"
     if parts := re.fullmatch(r"h1_layer(\d+)_\D*(\d+)", name):
-        return f"the height of landscape {parts[1]} of the loops, at scale number {parts[2]}; there are 25, from small to large"
+        return f"the height of landscape {parts[1]} of the loops, at scale number {parts[2]} (of 25, rising)"
     if method == "windowed":
         window = f"{subwindow_s:g} s" if subwindow_s else f"{_WINDOW} samples"
-        return f"the place along {name.replace('_', ' ')} of a map on which recordings are close if their troughs and crests are alike in each {window}; its sign is arbitrary"
+        return (
+            f"the place along {name.replace('_', ' ')} of a map on which recordings are close if their troughs and "
+            f"crests are alike in each {window} (its sign is arbitrary)"
+        )
     if method == "periodicity":
         return f"the longest loop's lifetime: its {_POOLED[name.removeprefix('loop_')]} over frames of 80 ms"
     return _PLAIN.get(name, name)
@@ -79,12 +82,12 @@ def _meaning(method: str, name: str, subwindow_s: float | None) -> str:
 def codebook(
     blocks: Mapping[str, Mapping[str, Features]], features: pd.DataFrame, *, subwindow_s: float | None = None
 ) -> pd.DataFrame:
-    """Return the channel, method, name and meaning of each column of `features`, the feature_table() of these blocks."""
+    """Return the channel, method, name and meaning of each column of `features`, these blocks' feature_table()."""
     everyone, known = np.arange(len(features)), {column: ["", "", column, words] for column, words in _WORDS.items()}
     for method, by_channel in blocks.items():
         for channel, block in by_channel.items():
             for name in block(everyone):
-                row = [channel, method, name, _meaning(method, name, subwindow_s)]
-                known |= {column: row for column in [f"{channel}.{method}.{name}", f"{method}.{name}"]}
+                column = f"{channel}.{method}.{name}" if len(blocks["plain"]) > 1 else f"{method}.{name}"
+                known[column] = [channel, method, name, _meaning(method, name, subwindow_s)]
     rows = [[column, *known.get(column, ["", "", column, "copied from the manifest"])] for column in features]
     return pd.DataFrame(rows, columns=["column", "channel", "method", "name", "meaning"])

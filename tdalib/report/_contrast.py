@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from tdalib.controls._study import _one_for_each
+from tdalib.controls._study import MOST_LABELS, _one_for_each
 from tdalib.errors import InputError
 from tdalib.io._table.column_names import plain_name
 from tdalib.io._table.numbers import decimal_mark, is_missing, number
@@ -30,9 +30,27 @@ def _typed(cells: pd.Series) -> pd.Series:
     numbers = pd.Series([number(cell, mark) for cell in filled], filled.index, dtype=float)
     if np.isfinite(numbers).all():
         return numbers.reindex(cells.index)
-    return _one_spelling(cells.mask(cells.isin(["", "NA", "N/A", "NaN"])).dropna()).reindex(
-        cells.index
-    )  # "none" may be a kind
+    texts = cells[~cells.isin(["", "NA", "N/A", "NaN"])]  # "none" may be a kind, as of medication
+    return _one_spelling(texts).reindex(cells.index)
+
+
+def _as_numbers(column: pd.Series) -> pd.DataFrame | None:
+    """A further column, ready to check, or None for names or notes. A missing number counts as the median."""
+    if column.dtype.kind == "f":
+        return column.fillna(column.median() if column.count() else 0).to_frame("mean")
+    kinds = pd.get_dummies(column.fillna("missing"), dtype=float)
+    return kinds.add_prefix("share of ") if kinds.shape[1] <= min(MOST_LABELS, len(column) / 2) else None
+
+
+def _further_notes(further: pd.DataFrame) -> list[str]:
+    unchecked = [name for name in further if _as_numbers(further[name]) is None]
+    lists = {
+        "These further columns go into features.csv, and are checked against the labels": further.columns.drop(
+            unchecked
+        ),
+        "These go into features.csv unchecked, since they are text with too many different values": unchecked,
+    }
+    return [f"{sentence}: {', '.join(names)}." for sentence, names in lists.items() if len(names)]
 
 
 def _further_columns(manifest: Path) -> pd.DataFrame:
@@ -138,9 +156,8 @@ def contrast(
         middle = min(given.median(), given[given < given.max()].max())
         groups = np.where(given > middle, f"above {middle:g}", f"up to {middle:g}")
         notes.append("The labels are taken as a numeric outcome. Only tables and figures split them into two groups.")
-    chosen = further[
-        list(dict.fromkeys(_named(name, list(further), "further column") for name in covariates or []))
-    ].iloc[rows]
+    names = dict.fromkeys(_named(name, list(further), "further column") for name in covariates or [])
+    chosen = further[list(names)].iloc[rows]
     for name, missing in chosen.isna().items():
         if missing.any():
             raise InputError(
@@ -157,5 +174,5 @@ def contrast(
         everyone=subjects,
         groups=groups,
         further=further,
-        notes=notes,
+        notes=[*notes, *_further_notes(further.iloc[rows])],
     )

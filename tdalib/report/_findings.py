@@ -16,36 +16,49 @@ from tdalib.report._contrast import Contrast
 from tdalib.report._differences import Differences
 from tdalib.report.caveats import _suspects
 from tdalib.report.comparison import ALPHA, BOTH, PLAIN, Codes, Comparison, Features, _checked, _held_out
+from tdalib.report.methods_text import _listed
 
 _WORTHWHILE = 0.05  # in AUC
 _PARTS, _DRAWS, _FEWEST = 5, 3, 6
 
 
-def _first_answer(changes: Differences, result: Comparison) -> tuple[str, str]:
+def _what_passes(changes: Differences, book: pd.DataFrame) -> str:
+    """How many features pass, of which kinds, and the strongest."""
+    entries, best = book.set_index("column"), changes.table.iloc[0]
+    passing = entries.loc[changes.passing["feature"].unique()]
+    text = f"{len(passing):,} of {changes.table['feature'].nunique():,} features pass at a false discovery rate of 5%"
+    if len(passing):
+        text += f", {(passing['method'] != 'plain').sum()} of them topological"
+    if len(passing) and len(channels := entries["channel"][entries["method"] != ""].unique()) > 1:
+        text += f" ({', '.join(f'{name}: {sum(passing.channel == name)}' for name in channels)})"
+    return (
+        f"{text}. The strongest is {best['feature']}, {entries['meaning'][best['feature']]}. Its rank correlation with "
+        f'"{best["label"]}" is {interval_text(*best[["r", "low", "high"]], signed=True)}; being the best of many, it '
+        "is likely to be overstated."
+    )
+
+
+def _first_answer(changes: Differences, result: Comparison, book: pd.DataFrame) -> tuple[str, str]:
     """What a difference would mean, in a few words, and whether there is one."""
-    best = changes.table.iloc[0] if len(changes.table) else None
-    within = changes.table["compared"].eq("within people").all() and best is not None
+    count, within = changes.table["feature"].nunique(), set(changes.table["compared"]) == {"within people"}
     if result.measure == "concordance":
         question, claim = "Does the signal vary with the outcome?", "The signal varies with the outcome"
     elif within:
         question, claim = "Does the signal change within people?", "The signal changes within people"
     else:
         question, claim = "Does the signal differ between the labels?", "The signal differs between the labels"
-    if best is None:
+    if not count:
         return claim, f"{question} This could not be tested: too few people, or nothing that varies."
     if changes.p > ALPHA:
-        return claim, f"{question} Not shown (p = {changes.p:.2g}, for {len(changes.table):,} features together)."
-    return claim, (
-        f"{question} Yes (p = {changes.p:.2g}): {len(changes.passing):,} of {len(changes.table):,} features pass at a "
-        f"false discovery rate of 5%. The strongest is {best['feature']}, with a rank correlation of "
-        f'{interval_text(*best[["r", "low", "high"]], signed=True)} with "{best["label"]}"; being the best of '
-        "many, it is likely to be overstated."
-    )
+        return claim, f"{question} Not shown (p = {changes.p:.2g}, for {count:,} features together)."
+    return claim, f"{question} Yes (p = {changes.p:.2g}): {_what_passes(changes, book)}"
 
 
-def conclude(result: Comparison, changes: Differences, control: Comparison, question: Contrast) -> tuple[str, str]:
+def conclude(
+    result: Comparison, changes: Differences, control: Comparison, question: Contrast, book: pd.DataFrame
+) -> tuple[str, str]:
     """Return the verdict in one sentence, and in full, with a line for each question. `control` is checks()."""
-    labelled, (claim, first) = result.outcome not in ("nothing", "too few"), _first_answer(changes, result)
+    labelled, (claim, first) = result.outcome not in ("nothing", "too few"), _first_answer(changes, result, book)
     done = "outcome be predicted" if question.outcome else "recording be labelled"
     if labelled:
         headline = result.headline
@@ -57,10 +70,10 @@ def conclude(result: Comparison, changes: Differences, control: Comparison, ques
         headline = "Nothing was found, which does not show that nothing is there"
     adjusted = [] if question.covariates is None else list(question.covariates)
     if adjusted:
-        headline = f"After adjusting for {', '.join(adjusted)}: {headline[0].lower()}{headline[1:]}"
+        headline = f"After adjusting for {_listed(adjusted)}: {headline[0].lower()}{headline[1:]}"
     suspects = [name for name in _suspects(control) if name not in adjusted]
     if suspects and (labelled or changes.p <= ALPHA):
-        headline += f". This may instead reflect: {', '.join(suspects)}"
+        headline += f". The labels also go with {_listed(suspects)}, which may explain this"
     lines = [
         f"{headline}.",
         first,
@@ -117,5 +130,6 @@ def people_needed(result: Comparison) -> str:
         f"To know the {result.measure} to within {_WORTHWHILE} would take {people(result.auc(BOTH), 1.96)}. To have an "
         f"80% chance of showing that topology adds, if it really adds {_WORTHWHILE}, would take "
         f"{people(result.auc(BOTH, less=PLAIN), 1.96 + 0.84)}. This assumes people and recordings like these, and "
-        "intervals that narrow with the square root of their number. A small study gives only a rough width to start from."
+        "intervals that narrow with the square root of their number. It is rough, and for the gain likely to be too "
+        "few, since a real gain varies more between people than an absent one."
     )

@@ -38,7 +38,7 @@ class Leading:
 
 
 def _two_rows(values: pd.DataFrame) -> dict[str, int]:
-    """The median recording of the lowest and of the highest group, or those of the person whose change is the median."""
+    """The median recording of the lowest group and of the highest, or those of the person with the median change."""
 
     def middle(column: pd.Series) -> Any:
         return column.sort_values(kind="stable").index[len(column) // 2]
@@ -98,4 +98,9 @@ def leading_feature(
     if first.kind in ("clusters", "loops"):
         caption += f" The first cloud has {first.dim} dimensions and a delay of {first.delay}, as the classifier's did."
     means = table.groupby(["subject", "label"], as_index=False)["value"].mean()
+    pairs = table.groupby(["subject", "group"])["value"].mean().unstack()[list(signals)].dropna()
+    if len(signals) == 2 and len(pairs) > 1:
+        low, high = signals
+        rises = (pairs[high] > pairs[low]).sum()
+        caption += f' It is higher with "{high}" than with "{low}" in {rises} of {len(pairs)} people.'
     return Leading(entry["column"], means, pieces, caption)

@@ -1,17 +1,15 @@
 """What a reader must know before quoting the verdict, and the control that finds some of it."""
 
-import contextlib
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from tdalib.controls._study import _checked_covariates
-from tdalib.errors import InputError
 from tdalib.evaluation.scores import interval_text
 from tdalib.io.manifest import Study
-from tdalib.report._contrast import Contrast
+from tdalib.report._contrast import Contrast, _as_numbers
 from tdalib.report._differences import Differences, differences
 from tdalib.report.comparison import ALPHA, Comparison, compare
 from tdalib.report.method_choice import suits_if_trimmed
@@ -25,12 +23,12 @@ Channels = Mapping[str, Sequence[Signal]]
 
 _EVENT_HZ = (0.1, 5)  # from slow breaths to a running heart
 _CLUES = {
-    "length": "the scores may partly reflect how long they are. To rule that out, make the lengths equal, by end_s or "
+    "length": "The scores may partly reflect how long they are. To rule that out, make the lengths equal, by end_s or "
     "--set trim=true.",
-    "rate and faults": "the labels differ in how they were recorded, and the scores may partly reflect that. "
+    "rate and faults": "The labels differ in how they were recorded, and the scores may partly reflect that. "
     "faults.csv shows where.",
-    "start time": "the labels go with the order of events, and a slow drift may pass for their effect. Only a study "
-    "that varies the order can rule that out.",
+    "start time": "So they come in a fixed order, and a slow drift may pass for their effect. Only a study that "
+    "varies the order can rule that out.",
 }
 
 
@@ -50,23 +48,36 @@ def circumstances(study: Study, seen: Channels) -> dict[str, list[Features]]:
     return {name: [Fixed(table)] for name, table in tables.items()}
 
 
+def _extremes(column: pd.Series, groups: NDArray[np.str_]) -> str:
+    means = column.groupby(groups).mean().sort_values(kind="stable")
+    ends = [
+        f"{mean:,.0f} for {group}" if abs(mean) >= 100 else f"{mean:.3g} for {group}" for group, mean in means.items()
+    ]
+    return f"{column.name} {ends[0]}, and {ends[-1]}"
+
+
 def checks(study: Study, seen: Channels, question: Contrast, *, permutations: int = 999, seed: int = 0) -> Comparison:
     """Score each of the circumstances(), and each further column of the manifest, by itself.
 
     Its p-value is that of differences(), and does not allow for the others: a warning should err on the safe side.
-    Missing numbers count as the median. A column of names or notes, with too many different texts, is left out.
+    The scores also get a column "by group", with the lowest and the highest of the groups' means.
     """
-    rows = question.rows
-    tables = {name: block(rows).iloc[rows] for name, (block,) in circumstances(study, seen).items()}
+    rows, tables = question.rows, {}
+    for name, (block,) in circumstances(study, seen).items():
+        table = block(rows).iloc[rows]
+        tables[name] = (
+            table.add_prefix("mean ") if name == "rate and faults" else table.rename(columns=lambda _: "mean")
+        )
     for name, column in question.further.iloc[rows].items():
-        filled = column.fillna(column.median() if column.dtype.kind == "f" and column.count() else "")
-        with contextlib.suppress(InputError):
-            numbers = _checked_covariates(filled.to_frame(), len(rows))
-            tables[f"{name} (column)" if name in _CLUES else name] = pd.DataFrame(numbers)
-    design = question.design | {"covariates": None, "seed": seed}
+        if (numbers := _as_numbers(column)) is not None:
+            tables[f"{name} (column)" if name in _CLUES else name] = numbers
+    design, found = question.design | {"covariates": None, "seed": seed}, {}
     control = compare({name: [Fixed(table)] for name, table in tables.items()}, permutations=1, **design)
-    found = [differences(table, permutations=permutations, **design).p for table in tables.values()]
-    return replace(control, scores=control.scores.assign(p=found))
+    for name, table in tables.items():
+        changes = differences(pd.DataFrame(table.to_numpy()), permutations=permutations, **design)
+        strongest = [_extremes(table.iloc[:, at], question.groups[rows]) for at in changes.table["feature"][:1]]
+        found[name] = {"p": changes.p, "by group": "".join(strongest)}
+    return replace(control, scores=control.scores.drop(columns="p").join(pd.DataFrame.from_dict(found, orient="index")))
 
 
 def _is_its_own_step(signal: Signal) -> bool:
@@ -121,16 +132,16 @@ def sessions_note(study: Study) -> str:
 
 
 def trim_offer(signals: Channels) -> str:
-    """Say what the windowed method's cut to equal lengths costs, if it is over 5%. Otherwise return an empty string."""
+    """Say how much the windowed method reads, if the lengths differ by over 5%. Otherwise return an empty string."""
     if not (channels := [channel for channel in signals if suits_if_trimmed(signals[channel])]):
         return ""
     first = signals[channels[0]]
     short, of = trimmed(first), f" of {channels[0]}" if len(signals) > 1 else ""
     return (
-        "The windowed method needs equal lengths. With it, every method sees the first "
+        "The windowed method needs equal lengths, so it reads the first "
         f"{duration_text(short[0].duration_s, fs=short[0].fs)} of each recording{of}, which is "
-        f"{share_kept(first, short):.0%} of the samples. To keep more, leave out the shortest recordings, or name "
-        "other methods."
+        f"{share_kept(first, short):.0%} of the samples. The ordinary numbers describe that part too. With "
+        "--set trim=true, everything is cut to that length."
     )
 
 
@@ -149,24 +160,29 @@ def cautions(
 ) -> list[str]:
     """Return the warnings that belong beside the verdict. `control` is checks(), or compare() on circumstances()."""
 
-    def evidence(name: str) -> str:
-        score = interval_text(*control.auc(name))
-        return f"{name} (p = {control.scores['p'][name]:.2g}; {control.measure} by itself {score})"
+    def evidence(*names: str) -> str:
+        said = []
+        for name, row in control.scores.loc[list(names)].iterrows():
+            means = f": {row['by group']}" if "by group" in row else ""
+            said.append(
+                f"The labels go with {name}{means} (p = {row['p']:.2g}). By itself, its {control.measure} is "
+                f"{interval_text(*control.auc(name))}."
+            )
+        return " ".join(said)
 
     found, suspects = [events_caution(study)], _suspects(control)
     adjusted = [] if question is None or question.covariates is None else list(question.covariates)
     if result.outcome not in ("nothing", "too few") or (changes and changes.p <= ALPHA):
-        found += [f"The labels go with {evidence(name)}, so {_CLUES[name]}" for name in suspects if name in _CLUES]
+        found += [f"{evidence(name)} {_CLUES[name]}" for name in suspects if name in _CLUES]
         if others := [name for name in suspects if name not in [*_CLUES, *adjusted]]:
             found.append(
-                f"The labels go with {', and with '.join(map(evidence, others))}. The signal may reflect that and not "
-                "the label. To adjust for a column, name it in the parameter covariates, unless it is an effect of "
-                "the label, such as a symptom."
+                f"{evidence(*others)} The signal may reflect that and not the label. To adjust for a column, name it "
+                "in the parameter covariates, unless it is an effect of the label, such as a symptom."
             )
     if removed := [name for name in suspects if name in adjusted]:
         found.append(
-            f"The labels go with {', and with '.join(map(evidence, removed))}. Adjusting removes part of any real "
-            "effect too, and cannot stand in for people who are matched."
+            f"{evidence(*removed)} Adjusting removes part of any real effect too, and cannot stand in for people who "
+            "are matched."
         )
     for channel, signals in (seen or {}).items():
         if sum(one.duration_s for one in signals) < sum(one.duration_s for one in study.signals[channel]) / 2:

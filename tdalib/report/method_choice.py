@@ -66,7 +66,13 @@ def choose_methods(
     return table.assign(used=table.index.isin(wanted) if wanted else table["suits"])
 
 
+def _unequal(signals: Sequence[Signal]) -> bool:
+    lengths = [len(signal.values) for signal in signals]
+    return min(lengths) < 0.95 * max(lengths)
+
+
 def suits_if_trimmed(signals: Sequence[Signal]) -> bool:
     """Whether the windowed method suits these signals, and reads under 95% of the longest."""
-    lengths = [len(signal.values) for signal in _checked_signals(signals)]
-    return 1000 <= min(lengths) < 0.95 * max(lengths) and bool(choose_methods(signals)["suits"]["windowed"])
+    signals = _checked_signals(signals)
+    long_enough = min(len(signal.values) for signal in signals) >= 1000
+    return long_enough and _unequal(signals) and bool(choose_methods(signals)["suits"]["windowed"])

@@ -56,10 +56,11 @@ def _method(method: str, fs: float, *, dim: int | None, delay: int | None, subwi
     return {
         "landscapes": "two persistence landscapes (Bubenik 2015; Yan et al. 2020) of the loops among 50 landmarks of a "
         f"delay embedding in {dim or 2} dimensions with {lag}{cleaned}",
-        "subwindows": f"the mean and standard deviation, over {seconds:g} s subwindows {seconds / 2:g} s apart{lowered}, "
+        "subwindows": f"the mean and standard deviation, over half-overlapping {seconds:g} s subwindows{lowered}, "
         "of 70 summaries of level-set and delay-embedding persistence diagrams (Karan 2022)",
         "windowed": "five classical-scaling coordinates of the mean modified Hausdorff distance between level-set "
-        f"persistence diagrams of matching {_window(fs, subwindow_s)}-sample windows (Biwer et al. 2017)",
+        f"persistence diagrams of matching {_window(fs, subwindow_s)}-sample windows, as far as the shortest "
+        "recording went (Biwer et al. 2017)",
         "periodicity": "five summaries of the longest loop's lifetime in delay embeddings of whitened 80 ms frames "
         "(after Emrani et al. 2013)",
     }[method]
@@ -86,32 +87,44 @@ def _evaluation(study: Study, result: Comparison) -> str:
         f"within subjects, between whole sessions ({sessions} in all)" if sessions < len(rows) else "within subjects"
     )
     mixed = f"between subjects who had one label, and otherwise {within}"
-    design = "between subjects" if single.all() else mixed if single.any() else within
+    if single.all():
+        design = "between subjects"
+    elif result.measure == "concordance":
+        design = "between and within subjects"
+    else:
+        design = mixed if single.any() else within
     return (
         "The features' ranks and squared ranks went into an untuned elastic net (Zou and Hastie 2005), cross-validated "
         f"{held}; all fitting used the training subjects only. The score was the {result.measure}, with subjects "
         "weighted equally and 95% intervals from a jackknife over subjects, widened for the overlap of the folds "
-        "(Nadeau and Bengio 2003). Each p-value was the larger of that jackknife's, with Bonferroni's correction for "
-        f"{len(result.scores)} feature sets, and one from {len(result.null):,} permutations of the labels {design}, "
-        "against the held-out predictions. Topology was taken to add something if all features together had p <= 0.05 "
-        "and the interval of their gain over plain statistics lay above zero and reached 0.02."
+        "(Nadeau and Bengio 2003). Each p-value was the larger of that jackknife's, one-sided and with Bonferroni's "
+        f"correction for {len(result.scores)} feature sets, and that of the largest correlation of any of the net's "
+        f"inputs with the labels, from {len(result.null):,} permutations {design}. Topology was taken to add something "
+        "if all features together had p <= 0.05 and the interval of their gain over plain statistics lay above zero "
+        "and reached 0.02."
     )
 
 
-def _both_questions(question: Contrast) -> list[str]:
-    said = [
-        "For the classifier, the plain statistics were extended by ordinary numbers pooled over subwindows.",
-        "Separately, each feature's mean for each subject and label was tested by an F test on ranks, within subjects "
-        "where they had several labels, at a false discovery rate of 5% (Benjamini and Hochberg 1995). The features were "
-        "tested together by permutations of Simes's (1986) statistic. That p-value and the classifier's were doubled, "
-        "to allow for the two questions.",
-    ]
+def _first_question(question: Contrast) -> list[str]:
+    said = []
     if question.baseline is not None:
         said.append(f'Features were taken as changes from each subject\'s "{question.baseline}" recordings.')
+    return [
+        *said,
+        "First, each feature's mean for each subject and label was tested by an F test on ranks, within subjects where "
+        "they had several labels, at a false discovery rate of 5% (Benjamini and Hochberg 1995). The features were "
+        "tested together by permutations of Simes's (1986) statistic. Second, for prediction, the plain statistics "
+        "were extended by a few hundred measures of spectrum, roughness, autocorrelation and swings, pooled over "
+        "subwindows.",
+    ]
+
+
+def _both_questions(question: Contrast) -> list[str]:
+    said = ["The p-values of both analyses were doubled, to allow for there being two."]
     if question.covariates is not None:
         said.append(
-            f"Both analyses were adjusted for {_listed(list(question.covariates))}, by regression on ranks and squared "
-            "ranks, which for the classifier was fitted in each fold."
+            f"Both were adjusted for {_listed(list(question.covariates))}, by regression on ranks and squared ranks, "
+            "which for the classifier was fitted in each fold."
         )
     return said
 
@@ -132,5 +145,6 @@ def methods_paragraph(
     With `question`, from contrast(), it also describes notebook 08's further steps.
     """
     features = _features(seen, methods, dim=dim, delay=delay, subwindow_s=subwindow_s)
-    parts = [_data(study, result), *_preparation(study, seen), features, _evaluation(study, result)]
-    return " ".join([*parts, *(_both_questions(question) if question else [])])
+    before, after = (_first_question(question), _both_questions(question)) if question else ([], [])
+    parts = [_data(study, result), *_preparation(study, seen), features, *before, _evaluation(study, result), *after]
+    return " ".join(parts)

@@ -19,7 +19,7 @@ from tdalib.errors import InputError, one_of, positive, whole
 from tdalib.features import _ordinary, subwindows
 from tdalib.features.transformers import Landscapes
 from tdalib.features.windowed_persistence import windowed_distances
-from tdalib.report.method_choice import RULES, _on_scale
+from tdalib.report.method_choice import RULES, _on_scale, _unequal
 from tdalib.report.quality import SAMPLED_HZ, SOUND_HZ, _checked_signals, at_rate, excerpt, longest_stretch
 from tdalib.signals.delay import _first_zero, autocorrelation
 from tdalib.signals.gaps import runs
@@ -36,6 +36,7 @@ Floats = NDArray[np.float64]
 Rows = NDArray[np.intp]
 Features = Callable[[Rows], pd.DataFrame]
 """Given the training rows, everyone's features. Whatever has to be learned is learned from those rows alone."""
+_Part = tuple[int | None, int, int]  # the samples that the rival reads from the start, and those in its two windows
 
 SUBWINDOW_HZ = 64  # faster signals are lowered to this
 _BANDS, _LANDMARKS, _COMPONENTS = 6, 50, 5
@@ -167,7 +168,7 @@ def _ordinary_numbers(pieces: Floats) -> dict[str, Floats]:
     return _ordinary.spectrum(pieces) | _ordinary.ordinary(pieces) | neighbour_distances(pieces)
 
 
-def _rival_table(signals: Sequence[Signal], short: int, long: int) -> pd.DataFrame:
+def _rival_numbers(signals: Sequence[Signal], short: int, long: int) -> Floats:
     def described(length: int) -> list[Floats]:
         found, pooling = [], _rows.Pooling(length, whole=False)
         most = max(1, _FRAMED // 16 // max(len(signal.values) for signal in signals))
@@ -182,17 +183,33 @@ def _rival_table(signals: Sequence[Signal], short: int, long: int) -> pd.DataFra
         return found
 
     brief, lasting = [_rows._mean_and_sd(own, 0) for own in described(short)], [own.mean(0) for own in described(long)]
-    return pd.DataFrame(np.hstack([brief, lasting])).add_prefix("number_")
+    return np.hstack([brief, lasting])
 
 
-def ordinary_statistics(signals: Sequence[Signal], *, subwindow_s: float | None = None) -> Fixed:
+def _first(signals: Sequence[Signal], length: int | None) -> list[Signal]:
+    return [Signal(signal.values[:length], signal.fs) for signal in signals]
+
+
+def _rival_plan(signals: Sequence[Signal], subwindow_s: float | None, start: bool) -> list[_Part]:
+    lengths = [None, min(len(signal.values) for signal in signals)] if start and _unequal(signals) else [None]
+    parts = {length: _checked_signals(_first(signals, length), least=2 * _ordinary.SHORTEST) for length in lengths}
+    return [(length, *_rival_windows(part, subwindow_s)) for length, part in parts.items()]
+
+
+def _rival_table(signals: Sequence[Signal], plan: Sequence[_Part]) -> pd.DataFrame:
+    numbers = [_rival_numbers(_first(signals, length), short, long) for length, short, long in plan]
+    return pd.DataFrame(np.hstack(numbers)).add_prefix("number_")
+
+
+def ordinary_statistics(signals: Sequence[Signal], *, subwindow_s: float | None = None, start: bool = False) -> Fixed:
     """The numbers of compare_with_controls()'s row "ordinary", for signals of one rate that may have gaps.
 
     They are pooled over subwindows, and averaged over long windows. Those have one length for all the recordings, so
-    that, unlike that row, these numbers do not give a recording's length away.
+    that, unlike that row, these numbers do not give a recording's length away. With `start`, signals of unequal length
+    are described a second time, as far as the shortest goes, which is what the windowed method reads.
     """
-    signals = _checked_signals(signals, least=2 * _ordinary.SHORTEST)
-    return Fixed(_rival_table(signals, *_rival_windows(signals, subwindow_s)))
+    signals = _checked_signals(signals)
+    return Fixed(_rival_table(signals, _rival_plan(signals, subwindow_s, start)))
 
 
 def _subwindows(signal: Signal, most: int | None) -> tuple[Signal, NDArray[np.int64], Floats]:

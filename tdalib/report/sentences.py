@@ -26,8 +26,10 @@ def embedding_text(delay: int, dim: int, *, fs: float) -> str:
     >>> embedding_text(360, 2, fs=1 / 60)
     'These clouds have 2 dimensions and a delay of 360 samples (6 h).'
     """
-    lag = f"{delay} sample{'s' * (delay > 1)}" + f" ({duration_text(delay / fs, fs=fs)})" * (fs != 1)
-    flattened = " They are drawn along PC 1 and PC 2, the two directions in which they spread most." * (dim > 2)
+    lag = "1 sample" if delay == 1 else f"{delay} samples"
+    if fs != 1:
+        lag += f" ({duration_text(delay / fs, fs=fs)})"
+    flattened = " They are drawn along PC 1 and PC 2, the two directions in which they spread most." if dim > 2 else ""
     return f"These clouds have {dim} dimensions and a delay of {lag}.{flattened}"
 
 
@@ -35,13 +37,14 @@ def cuts(study: Study, seen: Channels) -> list[str]:
     """Return a sentence for each channel that `seen`, from same_samples(), has trimmed or thinned."""
     said = []
     for channel, before in study.signals.items():
-        after, of = seen[channel], f" of {channel}" * (len(seen) > 1)
+        after, of = seen[channel], f" of {channel}" if len(seen) > 1 else ""
         seconds = [sum(np.count_nonzero(~np.isnan(s.values)) / s.fs for s in each) for each in (before, after)]
         share = f"{min(1, seconds[1] / seconds[0]):.0%} of the samples"
         trimmed = any(a.duration_s < 0.979 * b.duration_s - 1 / a.fs for a, b in zip(after, before, strict=True))
         start = f"cut to their first {duration_text(after[0].duration_s, fs=after[0].fs)}"
         if was_thinned(after):
-            said.append(f"Recordings{of} were {f'{start} and ' * trimmed}thinned to evenly spread blocks ({share}).")
+            first = f"{start} and " if trimmed else ""
+            said.append(f"Recordings{of} were {first}thinned to evenly spread blocks ({share}).")
         elif trimmed:
             said.append(f"Recordings{of} were {start} ({share}).")
     return said
@@ -51,7 +54,6 @@ def samples_text(study: Study, seen: Channels) -> str:
     """Say which samples plain statistics and topology are given."""
     if not (said := cuts(study, seen)):
         return "Plain statistics and topology both see the whole of every recording."
-    thinned = any(map(was_thinned, seen.values()))
-    return " ".join(
-        ["Plain statistics and topology see the same samples.", *said, *["--full thins nothing."] * thinned]
-    )
+    if any(map(was_thinned, seen.values())):
+        said.append("--full thins nothing.")
+    return " ".join(["Plain statistics and topology see the same samples.", *said])

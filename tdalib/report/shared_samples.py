@@ -8,6 +8,7 @@ from collections.abc import Collection, Mapping, Sequence
 import numpy as np
 
 from tdalib.errors import InputError, positive
+from tdalib.report.method_choice import _unequal
 from tdalib.report.quality import SOUND_HZ, _checked_signals, longest_stretch
 from tdalib.report.recording_features import SUBWINDOW_HZ
 from tdalib.signals.gaps import runs
@@ -67,14 +68,19 @@ def same_samples(
 ) -> dict[str, list[Signal]]:
     """Return each channel's signals as plain statistics and that channel's `methods` are both to see them.
 
-    The windowed method needs equal lengths, so with it a channel is trimmed. A study that would take longer than
-    `budget_s` keeps an equal number of samples from each long recording, in blocks of 20 s (2 s of sound, and 200
-    samples or five of `subwindow_s` at least) spread over its length. The rest become gaps. With None, nothing is
-    thinned.
+    The windowed method reads as far as the shortest recording goes. A channel is trimmed to that, unless it has other
+    methods and would lose over 5%. Then the rival needs ordinary_statistics(start=True).
+
+    A study that would take longer than `budget_s` keeps an equal number of samples from each long recording, in blocks
+    of 20 s (2 s of sound, and 200 samples or five of `subwindow_s` at least) spread over its length. The rest become
+    gaps. For the windowed method it is trimmed first, so that the blocks match. With None, nothing is thinned.
     """
     if missing := [name for name in signals if name not in methods]:
         raise InputError(f"methods lacks the channel {missing[0]!r}. Give each channel a list of its methods.")
-    result = {name: trimmed(each) if "windowed" in methods[name] else list(each) for name, each in signals.items()}
+    result = {name: list(each) for name, each in signals.items()}
+    for name, each in signals.items():
+        if "windowed" in methods[name] and (len(methods[name]) == 1 or not _unequal(each)):
+            result[name] = trimmed(each)
     if budget_s is None:
         return result
     left, costs = positive(budget_s, "budget_s"), {name: _cost_s(result[name], methods[name]) for name in result}
@@ -82,12 +88,13 @@ def same_samples(
         allowed = min(costs[name], left / (len(costs) - done))
         left -= allowed
         if allowed < costs[name]:
+            if aligned := "windowed" in methods[name]:
+                result[name] = trimmed(result[name])
             fs, lengths = result[name][0].fs, np.sort([len(signal.values) for signal in result[name]])
             # The cap under which the lengths add up to what can be afforded.
-            spare = lengths.sum() * allowed / costs[name] - np.r_[0, lengths[:-1].cumsum()]
+            spare = lengths.sum() * allowed / _cost_s(result[name], methods[name]) - np.r_[0, lengths[:-1].cumsum()]
             most = int((spare / np.arange(len(lengths), 0, -1)).max())
             block = max(200, samples(max(2 if fs >= SOUND_HZ else 20, 5 * (subwindow_s or 0)), fs))
-            aligned = "windowed" in methods[name]
             result[name] = [_thinned(signal, max(most, block), block, aligned=aligned) for signal in result[name]]
     return result
 

@@ -110,7 +110,8 @@ def loop_table(tests: Mapping[str, LoopTest]) -> pd.DataFrame:
 
 def check_table(control: Comparison, blind: Comparison) -> pd.DataFrame:
     """Return the scores of checks(), and the best score from random labels."""
-    table = _with_intervals(control).rename(index="{} alone".format)
+    means = control.scores.filter(["by group"])
+    table = _with_intervals(control).join(means).rename(index="{} alone".format)
     table.loc["random labels, best set"] = _with_intervals(blind).loc[blind.scores["score"].idxmax()]
     return table
 
@@ -165,9 +166,8 @@ def methods_table(chosen: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
 def score_table(result: Comparison) -> pd.DataFrame:
     """Return each set's scores with their intervals, the share of each label that it got right, and its p-value."""
     table = _with_intervals(result)
-    for position, label in enumerate(
-        [] if result.measure == "concordance" else np.unique(result.predictions["actual"])
-    ):
+    classes = [] if result.measure == "concordance" else np.unique(result.predictions["actual"])
+    for position, label in enumerate(classes):
         shares = [100 * np.nanmean(result.recalls[name][:, position]) for name in table.index]
         table.insert(1 + position, f"right on {label}", shares)
     return table
@@ -199,10 +199,11 @@ def feature_table(
     blocks: Mapping[str, Mapping[str, Features]],
     *,
     seen: Mapping[str, Sequence[Signal]] | None = None,
+    further: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
     """Return a row for each recording: where it is from, and its features by method and channel, learned from all.
 
-    With `seen`, from same_samples(), end_s is where the part that was used ends.
+    With `seen`, from same_samples(), end_s is where the part that was used ends. The `further` columns come last.
     """
     everyone, several = np.arange(len(study.segments)), len(study.signals) > 1
     tables = [
@@ -213,4 +214,7 @@ def feature_table(
     where = study.rows.groupby("recording")[["file", "start_s", "end_s"]].first()
     if seen:
         where["end_s"] = where["start_s"] + np.max([[one.duration_s for one in each] for each in seen.values()], axis=0)
-    return pd.concat([where.assign(subject=study.subjects, label=_checked_labels(study, labels)), *tables], axis=1)
+    table = pd.concat([where.assign(subject=study.subjects, label=_checked_labels(study, labels)), *tables], axis=1)
+    if further is None:
+        return table
+    return table.join(further.rename(columns=lambda name: f"{name} (column)" if name in table else name))

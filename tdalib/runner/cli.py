@@ -55,6 +55,7 @@ def parser(prog: str) -> argparse.ArgumentParser:
         help="fetch the real recordings, run notebooks 01 to 07 and 10 in full, and compare with the committed results",
     )
     instead("--channels", type=Path, metavar="FILE", help="list a recording's channels, with their rates and lengths")
+    instead("--apply", type=Path, metavar="MODEL", help="score the recordings named after it with notebook 08's model")
     instead("--lab", action="store_true", help="open JupyterLab in this environment")
     instead("--handout", action="store_true", help="write students' copies into --out, without outputs or answers")
     instead(
@@ -87,6 +88,10 @@ def _dispatch(options: argparse.Namespace, words: Sequence[str], passed_on: Sequ
         from tdalib.runner._marking import mark
 
         return mark(options)
+    if options.apply is not None:
+        from tdalib.runner.own_study import apply_model
+
+        return apply_model(options)
     if options.reproduce:
         from tdalib.runner.reproduce import reproduce
 

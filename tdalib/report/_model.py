@@ -1,16 +1,12 @@
 """The report's model, saved as data and applied to new files.
 
-    python -m tdalib.report.model results/model.json new_1.csv new_2.csv
-
 The classifier is a sum of one curve for each feature that it uses. So model.json holds a table of points for each,
 and the settings from which the features are made again. Reading it runs no code.
 """
 
-import argparse
-import csv
+import hashlib
+import io
 import json
-import sys
-import zipfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -22,13 +18,13 @@ from threadpoolctl import threadpool_limits
 from tdalib import __version__
 from tdalib.controls import _learner
 from tdalib.errors import InputError
-from tdalib.files import _as_text, write_atomically
+from tdalib.files import write_atomically
 from tdalib.io.manifest import Study
 from tdalib.io.signal_files import read_channel
 from tdalib.report import recording_features as made
 from tdalib.report._contrast import Contrast
 from tdalib.report.comparison import Features, _checked
-from tdalib.report.quality import at_rate, longest_stretch, made_alike
+from tdalib.report.quality import at_rate, made_alike
 from tdalib.signals.recording import Signal
 
 _FORMAT = 1
@@ -75,52 +71,80 @@ def save_model(
     for place, (channel, signals) in enumerate(seen.items()):
         listed, lengths = study.rows[study.rows["channel"] == channel].iloc[0], {len(one.values) for one in signals}
         loops = blocks["landscapes"][channel].diagrams if ("landscapes", channel) in used else []  # type: ignore[attr-defined]
+        stated = None if pd.isna(listed["fs"]) else float(listed["fs"])
+        windowed = channel in blocks.get("windowed", {})
         channels[channel] = {
             "column": listed["column"] or None,
-            "stated_fs": None if pd.isna(listed["fs"]) else float(listed["fs"]),
+            "stated_fs": "events" if stated == 1 and listed.get("events") else stated,
             "fs": signals[0].fs,
-            "length": lengths.pop() if len(lengths) == 1 else None,
+            "most": max(lengths) if len(lengths) == 1 else None,
+            "least": min(lengths) if windowed else 0,
             "frame": made._frame(signals[0].fs, made._shortest(signals)),
-            "windows": made._rival_windows(signals, settings.get("subwindow_s")),
+            "windows": made._rival_plan(signals, settings.get("subwindow_s"), windowed),
             "loops": [diagram["h1"].tolist() for diagram in loops],
         }
         if ("windowed", channel) in used:
-            references[str(place)] = np.array([signal.values for signal in signals])
+            references[str(place)] = np.array([signal.values[: min(lengths)] for signal in signals])
+    if question.covariates is not None:
+        verdict += ". The model itself is not adjusted"
     labels = None if question.outcome else sorted(set(question.labels))
-    model = {"format": _FORMAT, "tdalib": __version__, "verdict": verdict, "labels": labels, "settings": settings}
+    model: dict[str, Any] = {
+        "format": _FORMAT,
+        "tdalib": __version__,
+        "verdict": verdict,
+        "labels": labels,
+        "settings": settings,
+    }
+    if references:
+        np.savez_compressed(stored := io.BytesIO(), **references)  # type: ignore[arg-type]
+        write_atomically(path.with_suffix(".npz"), stored.getvalue())
+        model["recordings_sha256"] = hashlib.sha256(stored.getvalue()).hexdigest()
     write_atomically(path, json.dumps(model | {"channels": channels, "scores": scores}))
     count = len({curve["feature"] for score in scores for curve in score["curves"]})
     said = [f"{path.name} holds the model of plain statistics and topology together. It uses {count} features."]
     if question.covariates is not None:
         said.append("It is not adjusted for the covariates.")
     if references:
-        np.savez_compressed(path.with_suffix(".npz"), allow_pickle=False, **references)
         said.append(f"The windowed method also needs {path.stem}.npz, which holds your recordings. Share it with care.")
     return " ".join(said)
 
 
-def _read(file: str, channel: Mapping[str, Any], options: argparse.Namespace) -> Signal:
-    """A new recording's channel, prepared as the study's were."""
-    raw = read_channel(file, column=channel["column"], fs=options.fs or channel["stated_fs"])
-    part = raw.between(options.start_s, raw.duration_s if options.end_s is None else options.end_s)
+def _recordings(path: Path, model: Mapping[str, Any]) -> Mapping[str, Any]:
+    """The study's own recordings, among which the windowed method places a new one."""
+    if "recordings_sha256" not in model:
+        return {}
+    beside = path.with_suffix(".npz")
+    if not beside.is_file() or hashlib.sha256(stored := beside.read_bytes()).hexdigest() != model["recordings_sha256"]:
+        raise InputError(f"{path.name} needs the {beside.name} of the same run beside it. Copy both, or run again.")
+    return dict(np.load(io.BytesIO(stored), allow_pickle=False))
+
+
+def _read(file: str, channel: Mapping[str, Any], given: Mapping[str, Any]) -> tuple[Signal, float]:
+    """A new recording's channel, prepared as the study's were, and where the part that is used ends, in seconds."""
+    column, fs = given.get("column") or channel["column"], given.get("fs") or channel["stated_fs"]
+    raw, start_s = read_channel(file, column=column, fs=fs), given.get("start_s", 0)
+    part = raw.between(start_s, min(given.get("end_s", np.inf), raw.duration_s))
     signal = at_rate(made_alike([part])[0], channel["fs"])
-    signal, least = Signal(signal.values[: channel["length"]], signal.fs), max(channel["frame"], *channel["windows"])
-    if (longest := len(longest_stretch(signal))) < least:
-        raise InputError(f"It has {longest} samples in a row at {signal.fs:g} Hz, and the model needs {least}.")
-    return signal
+    signal = Signal(signal.values[: channel["most"]], signal.fs)
+    if len(signal.values) < channel["least"]:
+        raise InputError(
+            f"It has {len(signal.values)} samples at {signal.fs:g} Hz. The model needs {channel['least']}."
+        )
+    for length, *windows in channel["windows"]:
+        longest, needed = made._shortest(made._first([signal], length)), max(channel["frame"], *windows)
+        if longest < needed:
+            raise InputError(f"It has {longest} samples in a row at {signal.fs:g} Hz. The model needs {needed}.")
+    return signal, start_s + signal.duration_s
 
 
-def _features(model: Mapping[str, Any], path: Path, method: str, name: str, signal: Signal) -> pd.Series:
+def _features(model: Mapping[str, Any], method: str, name: str, signal: Signal) -> pd.Series:
     channel, settings = model["channels"][name], model["settings"]
     if method == "plain":
         return pd.Series(made._plain_row(signal, channel["frame"]))
     if method == "ordinary":
-        return made._rival_table([signal], *channel["windows"]).iloc[0]
+        return made._rival_table([signal], channel["windows"]).iloc[0]
     if method == "windowed":
-        if len(signal.values) < channel["length"]:
-            raise InputError(f"It has {len(signal.values)} samples, and the model needs {channel['length']}.")
-        with np.load(path.with_suffix(".npz"), allow_pickle=False) as stored:
-            known = [Signal(values, signal.fs) for values in stored[str(list(model["channels"]).index(name))]]
+        known = [Signal(values, signal.fs) for values in model["recordings"][str(list(model["channels"]).index(name))]]
         return made.describe([*known, signal], method, **settings)(np.arange(len(known))).iloc[-1]
     block = made.describe([signal], method, **settings)
     if isinstance(block, made.OnLearnedGrid):
@@ -129,12 +153,12 @@ def _features(model: Mapping[str, Any], path: Path, method: str, name: str, sign
     return block(np.arange(1)).iloc[0]
 
 
-def _row(model: Mapping[str, Any], file: str, options: argparse.Namespace) -> list[Any]:
-    """A file's name, its predicted label if there are labels, and its scores."""
+def _row(model: Mapping[str, Any], file: str, given: Mapping[str, Any]) -> dict[str, Any]:
+    """A file's name and the part that was used, its predicted label if there are labels, and its scores."""
     used = {tuple(curve["feature"][:2]) for score in model["scores"] for curve in score["curves"]}
     try:
-        signals = {name: _read(file, channel, options) for name, channel in model["channels"].items()}
-        found = {(method, name): _features(model, options.model, method, name, signals[name]) for method, name in used}
+        read = {name: _read(file, channel, given) for name, channel in model["channels"].items()}
+        found = {(method, name): _features(model, method, name, read[name][0]) for method, name in used}
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
 
@@ -142,34 +166,23 @@ def _row(model: Mapping[str, Any], file: str, options: argparse.Namespace) -> li
         return float(np.interp(found[feature[0], feature[1]][feature[2]], values, points))
 
     scores = [round(one["constant"] + sum(points(**curve) for curve in one["curves"]), 5) for one in model["scores"]]
-    if model["labels"] is None:
-        return [file, *scores]
-    return [file, model["labels"][int(scores[0] > 0.5 if len(scores) == 1 else np.argmax(scores))], *scores]
+    row = {"file": file, "start_s": given.get("start_s", 0), "end_s": max(end_s for _, end_s in read.values())}
+    if model["labels"]:
+        row["label"] = model["labels"][int(scores[0] > 0.5 if len(scores) == 1 else np.argmax(scores))]
+    return row | {f"score.{one['of']}": score for one, score in zip(model["scores"], scores, strict=True)}
 
 
-def main(arguments: Sequence[str] | None = None) -> None:
-    command = argparse.ArgumentParser(description="Apply notebook 08's model to new recordings, and print CSV.")
-    command.add_argument("model", type=Path, help="model.json, from the notebook's output folder")
-    command.add_argument("files", nargs="+", help="recordings, each with all the study's channels")
-    command.add_argument("--start-s", type=float, default=0, help="where the part to use begins")
-    command.add_argument("--end-s", type=float, help="where it ends")
-    command.add_argument("--fs", type=float, help="the files' rate in Hz, if it is not the manifest's")
-    options = command.parse_args(arguments)
+def _applied(path: Path, files: Sequence[str], given: Mapping[str, Any]) -> tuple[str, pd.DataFrame]:
+    """Return the study's verdict, and a row for each file. `given` may hold start_s, end_s, fs and column."""
     try:
-        model = json.loads(options.model.read_text(encoding="utf-8"))
+        model = json.loads(path.read_bytes())
         if model["format"] != _FORMAT:
-            raise InputError(
-                f"The model has format {model['format']!r}, and this tdalib reads {_FORMAT}. Make it again."
-            )
-        header = ["file", *(["label"] if model["labels"] else []), *(f"score.{one['of']}" for one in model["scores"])]
-        rows, verdict = [_row(model, file, options) for file in options.files], model["verdict"]
-    except InputError as error:
-        command.error(str(error))
-    except (OSError, ValueError, LookupError, TypeError, zipfile.BadZipFile) as error:
-        command.error(f"{options.model} is not a whole model from notebook 08 ({type(error).__name__}: {error}).")
-    print(f"The study's verdict: {verdict!r}", file=sys.stderr)
-    csv.writer(sys.stdout, lineterminator="\n").writerows(map(_as_text, row) for row in [header, *rows])
-
-
-if __name__ == "__main__":
-    main()
+            raise InputError(f"{path} has format {model['format']!r}, and this tdalib reads {_FORMAT}. Make it again.")
+        if given.get("column") and len(model["channels"]) > 1:
+            raise InputError(f"The model needs the columns {', '.join(model['channels'])}, so column cannot be set.")
+        model["recordings"] = _recordings(path, model)
+        return str(model["verdict"]), pd.DataFrame([_row(model, file, given) for file in files])
+    except InputError:
+        raise
+    except (ValueError, LookupError, TypeError, AttributeError) as error:
+        raise InputError(f"{path} is not a whole model from notebook 08 ({type(error).__name__}: {error}).") from None
