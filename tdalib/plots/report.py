@@ -187,20 +187,21 @@ def plot_learning_curve(ax: Axes, curve: pd.DataFrame, *, measure: str) -> None:
     ax.set(xlabel="people in the study", ylabel=measure)
 
 
-def _plot_values(ax: Axes, values: pd.DataFrame) -> None:
+def _plot_values(ax: Axes, values: pd.DataFrame, name: str) -> None:
     """A dot for each person and label, with a line between those of one person."""
-    places = values["label"]
+    places, colours = values["label"], [style.OURS]
     if places.dtype.kind != "f":
-        codes, names = pd.factorize(places, sort=True)
+        codes, names = pd.factorize(places)
+        colours = [style.PALETTE[code % len(style.PALETTE)] for code in codes]
         places = codes + np.linspace(-0.12, 0.12, values["subject"].nunique())[pd.factorize(values["subject"])[0]]
-        ax.set_xticks(range(len(names)), [as_label(name, 12) for name in names], rotation=60 if len(names) > 3 else 0)
+        ax.set_xticks(range(len(names)), [as_label(one, 12) for one in names], rotation=60 if len(names) > 3 else 0)
         ax.set_xlim(-0.5, len(names) - 0.5)
     else:
         ax.set_xlabel("outcome")
     for _, own in values.assign(place=places).groupby("subject"):
         ax.plot(own["place"], own["value"], color=style.GREY, lw=0.6)
-    ax.scatter(places, values["value"], color=style.OURS, s=16, zorder=3)
-    ax.set_ylabel("the feature")
+    ax.scatter(places, values["value"], color=colours, s=16, zorder=3)
+    ax.set_ylabel(as_label(name, 50))
 
 
 def _plot_piece(axes: Sequence[Axes], piece: Piece, unit: TimeUnit) -> None:
@@ -229,11 +230,15 @@ def draw_leading_feature(leading: Leading) -> Figure:
     clouds = any(piece.kind in ("clusters", "loops") for piece in pieces)
     mosaic = [["values", f"signal {row}", *([f"cloud {row}"] if clouds else [])] for row in range(len(pieces))]
     figure, axes = plt.subplot_mosaic(mosaic, figsize=(9, 4.6), width_ratios=[1.2, 2, 1] if clouds else [1.2, 3])  # type: ignore[arg-type]
-    _plot_values(axes["values"], leading.values)
+    _plot_values(axes["values"], leading.values, leading.name)
     unit = time_unit(max(piece.signal.duration_s for piece in pieces), fs=pieces[0].signal.fs)
     for row, (group, piece) in enumerate(leading.pieces.items()):
         _plot_piece([axes[name] for name in mosaic[row][1:]], piece, unit)
         axes[f"signal {row}"].set_title(as_label(group), loc="left")
+    if len(pieces) == 2:  # so that a difference in size shows
+        spans = np.array([axes[f"signal {row}"].get_ylim() for row in range(2)])
+        for row, middle in enumerate(spans.mean(axis=1)):
+            axes[f"signal {row}"].set_ylim(middle + np.ptp(spans, axis=1).max() * np.array([-0.5, 0.5]))
     marks = {label: mark for ax in axes.values() for mark, label in zip(*ax.get_legend_handles_labels(), strict=True)}
     if marks:
         figure.legend(marks.values(), marks, loc="outside lower center", ncols=3)

@@ -67,7 +67,7 @@ def _meaning(method: str, name: str, subwindow_s: float | None) -> str:
             things = f"the {'loops' if degree == '1' else 'clusters'} in an embedding whose points span {span:g} s"
         return f"{_SUMMARIES[summary]} of {things}: its {_POOLED[pooled]} over subwindows of {seconds:g} s"
     if parts := re.fullmatch(r"h1_layer(\d+)_\D*(\d+)", name):
-        return f"the height of landscape {parts[1]} of the loops, at scale number {parts[2]} (of 25, rising)"
+        return f"the height of landscape {parts[1]} of the loops, at scale number {int(parts[2])} (of 25, rising)"
     if method == "windowed":
         window = f"{subwindow_s:g} s" if subwindow_s else f"{_WINDOW} samples"
         return (

@@ -58,7 +58,7 @@ def _unit(columns: Floats) -> Floats:
     return columns / np.where(sizes > 1e-8, sizes, np.inf)
 
 
-def _tested(cells: list[Floats], people: Codes, names: list[Any], orders: Codes) -> tuple[pd.DataFrame, float]:
+def _tested(cells: list[Floats], people: Codes, names: list[Any], count: int, seed: int) -> tuple[pd.DataFrame, float]:
     """Test a row for each person and label. `cells` are its features, its targets and its covariates."""
     groups = people if len(people) > people.max() + 1 else np.zeros_like(people)
     root = np.bincount(people)[people, None] ** -0.5  # each person counts equally
@@ -77,13 +77,20 @@ def _tested(cells: list[Floats], people: Codes, names: list[Any], orders: Codes)
         return pd.DataFrame(), 1.0
     features = features[:, varying]
 
-    def p_values(order: Codes) -> Floats:
-        """What the covariates leave of the labels is shuffled, and freed of them again."""
-        explained = ((np.linalg.qr(rest(design[order]))[0].T @ features) ** 2).sum(axis=0)
+    def p_values(labels: Floats) -> Floats:
+        explained = ((np.linalg.qr(rest(labels))[0].T @ features) ** 2).sum(axis=0)
         return special.betainc(free / 2, design.shape[1] / 2, np.clip(1 - explained.round(12), 1e-12, 1))
 
-    real, places = np.arange(len(people)), np.arange(1, len(varying) + 1)
-    simes = np.array([-np.log(max((np.sort(p_values(order)) / places).min(), 1e-300)) for order in [real, *orders]])
+    def simes(labels: Floats) -> float:
+        return -np.log(max((np.sort(p_values(labels)) / np.arange(1, len(varying) + 1)).min(), 1e-300))
+
+    if known.size and not groups.any():
+        # What age leaves of a label is large only at ages that have both labels. A shuffle would spread it over all
+        # ages and make p too small, so its signs are drawn instead.
+        signs = np.random.default_rng(seed).choice([-1, 1], (count, len(people), 1))
+        null = [simes(sign * design) for sign in signs]
+    else:
+        null = [simes(design[order]) for order in shuffles(np.arange(len(people)), people, count, seed=seed)]
     each = targets.T @ features
     r = np.take_along_axis(each, strongest := np.abs(each).argmax(axis=0)[None], axis=0)[0]
     z, margin = np.arctanh(r.clip(-1 + 1e-9, 1 - 1e-9)), 1.96 * np.sqrt(1.06 / (free - 1))  # Fisher's, for ranks
@@ -93,7 +100,7 @@ def _tested(cells: list[Floats], people: Codes, names: list[Any], orders: Codes)
         "low": np.tanh(z - margin),
         "high": np.tanh(z + margin),
     }
-    return pd.DataFrame(table | {"p": p_values(real)}, varying), permutation_p(simes[0], simes[1:])
+    return pd.DataFrame(table | {"p": p_values(design)}, varying), permutation_p(simes(design), null)
 
 
 def differences(
@@ -125,8 +132,9 @@ def differences(
     for compared, parts in designs.items():
         whose = pd.factorize(parts[0].index.get_level_values(0))[0]
         if len(set(whose)) >= min(_FEWEST, len(study.names)):
-            orders = shuffles(np.arange(len(whose)), whose, permutations, seed=seed)
-            table, p = _tested([part.to_numpy() for part in parts], whose, names, orders)
+            table, p = _tested(
+                [part.to_numpy() for part in parts], whose, names, permutations, whole(seed, "seed", least=0)
+            )
             if len(table):
                 tables.append(
                     table.assign(feature=features.columns[table.index], compared=compared, people=whose.max() + 1)

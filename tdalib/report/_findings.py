@@ -71,7 +71,7 @@ def conclude(
     adjusted = [] if question.covariates is None else list(question.covariates)
     if adjusted:
         headline = f"After adjusting for {_listed(adjusted)}: {headline[0].lower()}{headline[1:]}"
-    suspects = [name for name in _suspects(control) if name not in adjusted]
+    suspects = [name.replace("rate and", "rate or") for name in _suspects(control) if name not in adjusted]
     if suspects and (labelled or changes.p <= ALPHA):
         headline += f". The labels also go with {_listed(suspects)}, which may explain this"
     lines = [

@@ -97,7 +97,7 @@ def leading_feature(
     caption, first = f"{entry['column']} is {entry['meaning']}.", next(iter(pieces.values()))
     if first.kind in ("clusters", "loops"):
         caption += f" The first cloud has {first.dim} dimensions and a delay of {first.delay}, as the classifier's did."
-    means = table.groupby(["subject", "label"], as_index=False)["value"].mean()
+    means = table.groupby(["subject", "label"], as_index=False, sort=False)["value"].mean()
     pairs = table.groupby(["subject", "group"])["value"].mean().unstack()[list(signals)].dropna()
     if len(signals) == 2 and len(pairs) > 1:
         low, high = signals

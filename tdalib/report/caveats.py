@@ -16,12 +16,13 @@ from tdalib.report.method_choice import suits_if_trimmed
 from tdalib.report.quality import faults
 from tdalib.report.recording_features import Features, Fixed
 from tdalib.report.shared_samples import share_kept, trimmed
-from tdalib.report.units import duration_text
+from tdalib.report.units import duration_text, time_unit
 from tdalib.signals.recording import Signal
 
 Channels = Mapping[str, Sequence[Signal]]
 
 _EVENT_HZ = (0.1, 5)  # from slow breaths to a running heart
+_FAULT_WORDS = {"missing": "% missing", "flat": "% flat", "clipped": "% clipped", "rate": "mean rate in Hz"}
 _CLUES = {
     "length": "The scores may partly reflect how long they are. To rule that out, make the lengths equal, by end_s or "
     "--set trim=true.",
@@ -65,9 +66,11 @@ def checks(study: Study, seen: Channels, question: Contrast, *, permutations: in
     rows, tables = question.rows, {}
     for name, (block,) in circumstances(study, seen).items():
         table = block(rows).iloc[rows]
-        tables[name] = (
-            table.add_prefix("mean ") if name == "rate and faults" else table.rename(columns=lambda _: "mean")
-        )
+        if name == "rate and faults":
+            tables[name] = table.rename(columns=_FAULT_WORDS)
+        else:
+            unit = time_unit(float(table.max(axis=None)), fs=next(iter(seen.values()))[0].fs)
+            tables[name] = (table / unit.seconds).set_axis([f"mean ({unit.name})"] * table.shape[1], axis=1)
     for name, column in question.further.iloc[rows].items():
         if (numbers := _as_numbers(column)) is not None:
             tables[f"{name} (column)" if name in _CLUES else name] = numbers

@@ -120,6 +120,7 @@ class Comparison:
     held_out: dict[str, pd.DataFrame] = field(default_factory=dict)  # each set's scores, with a column for each label
     by_person: dict[str, Floats] = field(default_factory=dict)  # each person's part in each set's AUC
     unadjusted: "Comparison | None" = None  # if covariates were removed, the same without that
+    luck: float = 0  # the share of shuffles that some column follows as well as the best one follows the labels
 
     def _of(self, values: Mapping[str, Floats], name: str) -> Floats:
         name = PLAIN if name == SELECTED and name not in values else name  # the one classifier selects its columns
@@ -175,7 +176,14 @@ class Comparison:
             f"{words.get(name, name)} {interval_text(*self.auc(name))}, p = {p:.2g}"
             for name, p in self.scores["p"].items()
         ]
-        return f"The {self.measure} on unseen subjects, where guessing gets 0.5: {'; '.join(each)}."
+        text = f"The {self.measure} on unseen subjects, where guessing gets 0.5: {'; '.join(each)}."
+        looks_good = any(self.auc(name)[1] > 0.5 for name in self.scores.index)
+        if looks_good and self.outcome == "nothing" and self.luck > ALPHA / 2:
+            text += (
+                f" An interval above 0.5 is not enough here: among so many features, {self.luck:.0%} of shuffled "
+                "labellings match one as well as the true labels do."
+            )
+        return text
 
     def _gain_text(self) -> str:
         gain, low, high = self.auc(BOTH, less=PLAIN)
@@ -332,6 +340,7 @@ def _summed_up(
         measure=measure,
         held_out={name: pd.DataFrame(scores, columns=columns) for name, scores in found.items()},
         by_person=by_person,
+        luck=luck,
     )
 
 

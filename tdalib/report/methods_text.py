@@ -124,7 +124,8 @@ def _both_questions(question: Contrast) -> list[str]:
     if question.covariates is not None:
         said.append(
             f"Both were adjusted for {_listed(list(question.covariates))}, by regression on ranks and squared ranks, "
-            "which for the classifier was fitted in each fold."
+            "which for the classifier was fitted in each fold. In the first analysis, between subjects, random signs "
+            "of the labels' residuals then took the place of permutations."
         )
     return said
 

@@ -204,9 +204,9 @@ def _rival_table(signals: Sequence[Signal], plan: Sequence[_Part]) -> pd.DataFra
 def ordinary_statistics(signals: Sequence[Signal], *, subwindow_s: float | None = None, start: bool = False) -> Fixed:
     """The numbers of compare_with_controls()'s row "ordinary", for signals of one rate that may have gaps.
 
-    They are pooled over subwindows, and averaged over long windows. Those have one length for all the recordings, so
-    that, unlike that row, these numbers do not give a recording's length away. With `start`, signals of unequal length
-    are described a second time, as far as the shortest goes, which is what the windowed method reads.
+    They are pooled over subwindows, and averaged over long windows. Those have one length for all the recordings and,
+    unlike that row, no number is the length itself. With `start`, signals of unequal length are described a second
+    time, as far as the shortest goes, which is what the windowed method reads.
     """
     signals = _checked_signals(signals)
     return Fixed(_rival_table(signals, _rival_plan(signals, subwindow_s, start)))

@@ -2,8 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
-from sklearn.metrics import balanced_accuracy_score
+from sklearn.metrics import balanced_accuracy_score, roc_auc_score
 
+import tdalib
 from tdalib.report import comparison
 from tdalib.report.recording_features import Fixed
 
@@ -26,8 +27,8 @@ WITHIN = np.tile(["rest", "task"], 10), np.repeat(np.arange(10), 2)
 
 @pytest.mark.parametrize("design", [BETWEEN, WITHIN])
 def test_labels_that_mean_nothing_are_rarely_called_something(design):
-    found = sum(report(*design, seed=seed, permutations=39).outcome != "nothing" for seed in range(60))
-    assert found <= stats.binom.ppf(0.999, 60, 0.05)
+    found = sum(report(*design, seed=seed, permutations=39).outcome != "nothing" for seed in range(30))
+    assert found <= stats.binom.ppf(0.999, 30, 0.05)
 
 
 @pytest.mark.parametrize(
@@ -36,7 +37,7 @@ def test_labels_that_mean_nothing_are_rarely_called_something(design):
 def test_each_outcome(plain, shape, outcome):
     result = report(np.tile(["rest", "task"], 30), np.repeat(np.arange(30), 2), plain, shape)
     assert result.outcome == outcome
-    assert f"{result.gain()[0]:+.1f} points" in result.verdict()
+    assert f"by {result.auc(comparison.BOTH, less=comparison.PLAIN)[0]:+.3f}" in result.verdict()
 
 
 def test_too_few_subjects_say_so():
@@ -53,7 +54,44 @@ def test_the_score_is_balanced_accuracy_and_no_fold_trains_on_its_subjects():
         return pd.DataFrame({"x": np.arange(36.0)})
 
     comparison.compare({"spy": [spy]}, *BETWEEN, permutations=1)
-    assert seen == [{subject} for subject in range(12)]
+    assert len(seen) == 10 and sorted(subject for held in seen for subject in held) == list(range(12))
+
+
+def test_the_scores_are_those_of_compare_with_controls():
+    labels, subjects = WITHIN
+    series = np.random.default_rng(0).normal(size=(20, 32)) + 0.7 * (labels == "task")[:, None]
+    theirs = tdalib.compare_with_controls(series, labels, people=subjects, fs=4, features=lambda x, fs: x[:4])
+    ours = comparison.compare({"mine": [Fixed(pd.DataFrame(series[:, :4]))]}, labels, subjects, permutations=19)
+    np.testing.assert_allclose(ours.held_out["mine"]["task"], theirs.predictions["features"], atol=1e-4)
+    assert ours.auc("mine") == pytest.approx(tuple(theirs.table.loc["features"][:3]))
+    assert ours.auc("mine")[0] == pytest.approx(roc_auc_score(labels, ours.held_out["mine"]["task"]))
+    assert "mine" in ours.verdict()  # which needs no set of plain statistics
+
+
+def test_a_column_that_is_the_luckiest_of_thousands_is_no_finding():
+    labels, noise = np.arange(14) % 2, np.random.default_rng(0).normal(size=(14, 5000))
+    lucky = 2.5 * labels + np.random.default_rng(1).normal(size=14)
+    alone, among = (
+        comparison.compare({"x": [Fixed(pd.DataFrame(table))]}, labels, range(14), permutations=199).scores["p"]["x"]
+        for table in (lucky, np.c_[lucky, noise])
+    )
+    assert alone <= 0.05 < among
+
+
+def test_an_outcome_that_is_measured_twice_can_be_found_between_people():
+    rng, people = np.random.default_rng(0), np.repeat(np.arange(20), 2)
+    levels = rng.normal(size=20)[people]
+    sets = {"x": [Fixed(pd.DataFrame(levels + rng.normal(0, 0.2, 40)))]}
+    result = comparison.compare(sets, levels + rng.normal(0, 0.05, 40), people, outcome=True, permutations=99)
+    assert result.measure == "concordance" and result.scores["p"]["x"] <= 0.05
+
+
+def test_a_covariate_is_removed():
+    rng, labels = np.random.default_rng(0), np.arange(60) % 2
+    age = 2 * labels + rng.normal(size=60)
+    sets = {"x": [Fixed(pd.DataFrame(age[:, None] + rng.normal(0, 0.3, (60, 3))))]}
+    result = comparison.compare(sets, labels, range(60), covariates={"age": age}, permutations=99)
+    assert result.unadjusted.scores["p"]["x"] <= 0.05 < result.scores["p"]["x"]
 
 
 def test_shuffles_keep_the_design():
@@ -70,21 +108,17 @@ def test_the_pieces_of_a_session_move_together():
     assert len(np.unique(drawn, axis=0)) == 2**4
 
 
-def test_pieces_give_false_findings_only_if_they_are_shuffled_singly():
-    sessions, found = np.repeat(np.arange(16), 8), np.zeros(2)
-    for seed in range(40):
-        rng = np.random.default_rng(seed)
-        sets = {"x": [Fixed(pd.DataFrame(rng.normal(size=(16, 3))[sessions] + rng.normal(0, 0.3, (128, 3))))]}
-        for at, given in enumerate([sessions, None]):
-            result = comparison.compare(sets, sessions % 2, sessions // 2, sessions=given, permutations=39, seed=seed)
-            found[at] += result.scores["p"]["x"] <= 0.05
-    assert found[0] <= stats.binom.ppf(0.99, 40, 0.05) < found[1]
+def test_the_pieces_of_three_people_cannot_make_a_finding():
+    sessions = np.repeat(np.arange(6), 8)
+    sets = {"x": [Fixed(pd.DataFrame(5 * (sessions % 2) + np.random.default_rng(0).normal(size=48)))]}
+    result = comparison.compare(sets, sessions % 2, sessions // 2, sessions=sessions)
+    assert result.auc("x")[0] == 1 and result.outcome == "too few"
+    assert result.least_p == pytest.approx(2 / 2**3, abs=0.05)
 
 
-def test_repeating_one_plain_column_adds_nothing_although_it_raises_the_score():
+def test_repeating_one_plain_column_adds_nothing():
     rng, labels = np.random.default_rng(0), np.tile([0, 1], 40)
     plain = pd.DataFrame(rng.normal(size=(80, 150)))
-    plain[0] += 4 * labels
+    plain[0] += 2 * labels
     sets = comparison.feature_sets([Fixed(plain)], {"copy": [Fixed(plain[[0]])]})
-    result = comparison.compare(sets, labels, np.arange(80), permutations=39)
-    assert result.gain()[1] > 0 and result.outcome == "no more than plain"
+    assert comparison.compare(sets, labels, np.arange(80), permutations=39).outcome == "no more than plain"

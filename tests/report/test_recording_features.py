@@ -18,7 +18,7 @@ def noise(fs, *lengths):
         (noise(1, 200, 300), {"landscapes"}),
         (noise(16, 500, 900), {"subwindows"}),
         (noise(16, 2000, 2000), {"subwindows", "windowed"}),
-        (noise(1 / 60, 7000, 7000), {"windowed"}),
+        (noise(1 / 60, 7000, 9000), {"landscapes", "windowed"}),
         (noise(8000, 4000, 9000), {"periodicity"}),
         (noise(100, 200, 300), {"landscapes"}),
     ],

@@ -43,7 +43,7 @@ def test_length_is_warned_of_only_if_it_goes_with_the_label(study):
     fair, unfair = two_groups(study, [200] * 12), two_groups(study, [200, 300] * 6)
     assert report.cautions(fair, *compared(fair)) == []
     (warning,) = report.cautions(unfair, *compared(unfair))
-    assert "length alone gave 100%" in warning
+    assert "go with length" in warning and "AUC is 1.00" in warning
 
 
 def test_a_task_that_always_comes_second_is_warned_of_and_its_pieces_are_one_session(study):
@@ -53,7 +53,7 @@ def test_a_task_that_always_comes_second_is_warned_of_and_its_pieces_are_one_ses
     fixed = study(recordings, rows, "file,subject,label,fs,start_s,end_s")
     result, control = compared(fixed)
     (warning,) = report.cautions(fixed, result, control)
-    assert "start time alone gave 100%" in warning
+    assert "go with start time" in warning and "fixed order" in warning
 
     units = report.labelled_units(fixed, fixed.labels)
     assert len(units) == 20 and units["pool"][:3].tolist() == ["sessions of p0"] * 2 + ["sessions of p1"]

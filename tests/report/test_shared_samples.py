@@ -25,6 +25,15 @@ def test_the_windowed_method_shortens_the_recordings_for_plain_statistics_too():
     assert [len(signal.values) for signal in seen(noise(2000, 2050), "windowed")] == [2000, 2000]
 
 
+def test_beside_another_method_it_shortens_nothing_and_the_rival_describes_its_part_too():
+    signals, both = noise(1000, 3000), {"x": ["subwindows", "windowed"]}
+    assert report.share_kept(signals, report.same_samples({"x": signals}, both)["x"]) == 1
+    parts = [report.ordinary_statistics(each).table for each in (signals, report.trimmed(signals))]
+    np.testing.assert_array_equal(report.ordinary_statistics(signals, start=True).table, np.hstack(parts))
+    first, second = report.same_samples({"x": signals}, both, budget_s=0.003)["x"]
+    assert was_thinned([first]) and np.array_equal(np.isnan(first.values), np.isnan(second.values))
+
+
 def test_neither_side_sees_what_thinning_leaves_out():
     signals = noise(500, 20_000, 30_000)
     thin = seen(signals, "subwindows", budget_s=0.03)

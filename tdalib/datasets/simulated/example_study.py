@@ -10,6 +10,7 @@ from tdalib.files import write_atomically, write_csv
 
 FS, SECONDS, PEOPLE = 16, 90, 14
 NOTCH = {"smooth": 0.0, "notched": 0.45}  # the height of a second crest in each cycle, beside the first
+_FAINT = (6, 11)  # people whose notch is only a fifth as high
 
 
 def _rhythm(rng: np.random.Generator, notch: float, hz: float, harmonic: float) -> NDArray[np.float64]:
@@ -26,14 +27,15 @@ def _rhythm(rng: np.random.Generator, notch: float, hz: float, harmonic: float) 
 def write_example(folder: Path) -> Path:
     """Write two recordings for each of 14 simulated people, always the same, and return the manifest's path.
 
-    As in life, one file has lost two seconds, one sensor has hit its ceiling, and one file is from a spreadsheet that
-    writes semicolons and decimal commas.
+    As in life, two people barely show the effect, one file has lost two seconds, one sensor has hit its ceiling, and
+    one file is from a spreadsheet that writes semicolons and decimal commas.
     """
     rng, rows = np.random.default_rng(0), []
     for person in range(1, PEOPLE + 1):
         hz, harmonic = rng.uniform(0.5, 0.8), rng.uniform(0, 0.35)
+        depth = 0.2 if person in _FAINT else 1
         for label, notch in NOTCH.items():
-            name, values = f"simulated_{person:02}_{label}.csv", _rhythm(rng, notch, hz, harmonic)
+            name, values = f"simulated_{person:02}_{label}.csv", _rhythm(rng, depth * notch, hz, harmonic)
             if (person, label) == (3, "smooth"):
                 values = np.minimum(values, np.quantile(values, 0.93))
             lines = [f"{sample / FS},{value:.4f}\n" for sample, value in enumerate(values)]
