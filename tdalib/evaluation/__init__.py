@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from tdalib.evaluation.scores import (
         confusion,
         interval,
+        interval_text,
         paired_test,
         score_subjects,
         subject_accuracy,

@@ -72,9 +72,6 @@ def interval_text(
     return f"{value:{sign}.{digits}f} ({low:{ends}} to {high:{ends}})"
 
 
-_as_text = interval_text
-
-
 @_explained
 def with_interval(values: ArrayLike, *, within: tuple[float, float] = (0, 100), digits: int = 1) -> str:
     """Return the mean and its 95% interval as text.

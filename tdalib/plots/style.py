@@ -19,7 +19,7 @@ OURS, PUBLISHED, PLAIN, CHANCE = BLUE, BLACK, ORANGE, GREY
 
 def _fallback_fonts() -> list[str]:
     """Installed fonts for the scripts that DejaVu Sans lacks: Chinese, Japanese, Korean, Devanagari and Thai."""
-    fonts, lacking, names = font_manager.fontManager.ttflist, set("汉漢あ한कก"), []
+    fonts, lacking, names = font_manager.fontManager.ttflist, set("汉漢あ한कก"), list[str]()
     for font in sorted(fonts, key=lambda font: ("Sans" not in font.name, font.weight != 400, font.name)):
         with contextlib.suppress(OSError, RuntimeError):  # it was removed after matplotlib listed it
             face = ft2font.FT2Font(font.fname)

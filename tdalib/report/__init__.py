@@ -11,52 +11,17 @@ if TYPE_CHECKING:
     from tdalib.report._findings import conclude, learning_curve, people_needed
     from tdalib.report._leading import leading_feature
     from tdalib.report._model import save_model
-    from tdalib.report.caveats import (
-        cautions,
-        checks,
-        circumstances,
-        events_caution,
-        look_like_events,
-        sessions_note,
-        trim_offer,
-    )
-    from tdalib.report.comparison import (
-        ALPHA,
-        BOTH,
-        PLAIN,
-        SELECTED,
-        Comparison,
-        compare,
-        feature_sets,
-        random_labels,
-        shuffles,
-    )
+    from tdalib.report.caveats import cautions, checks, trim_offer
+    from tdalib.report.comparison import BOTH, PLAIN, SELECTED, Comparison, compare, feature_sets, random_labels
     from tdalib.report.examples import embeddable, example_pieces, typical_choice, typical_rows
-    from tdalib.report.method_choice import RULES, choose_methods, suits_if_trimmed
+    from tdalib.report.method_choice import choose_methods
     from tdalib.report.methods_text import methods_paragraph
-    from tdalib.report.quality import (
-        at_rate,
-        embedding_choices,
-        excerpt,
-        faults,
-        longest_stretch,
-        made_alike,
-        suggest_embedding,
-        typical,
-    )
-    from tdalib.report.recording_features import (
-        Fixed,
-        OnLearnedGrid,
-        OnLearnedMap,
-        describe,
-        ordinary_statistics,
-        plain_statistics,
-    )
+    from tdalib.report.quality import embedding_choices, excerpt, made_alike
+    from tdalib.report.recording_features import Fixed, describe, ordinary_statistics, plain_statistics
     from tdalib.report.run_files import Run, start_run
     from tdalib.report.sentences import embedding_text, samples_text, study_notes
-    from tdalib.report.shared_samples import BUDGET_S, same_samples, share_kept, trimmed
+    from tdalib.report.shared_samples import BUDGET_S, same_samples, trimmed
     from tdalib.report.tables import (
-        FAULTS,
         check_table,
         difference_table,
         embedding_table,
@@ -72,6 +37,5 @@ if TYPE_CHECKING:
         score_table,
         worst_faults,
     )
-    from tdalib.report.units import TimeUnit, duration_text, rate_text, time_unit
 else:
     __getattr__, __dir__, __all__ = lazy_exports(__name__)

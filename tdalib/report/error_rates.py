@@ -26,6 +26,7 @@ from tdalib.datasets.simulated.known_studies import (
     upside_down,
     waveform,
 )
+from tdalib.evaluation.scores import interval_text
 from tdalib.report._differences import Differences, differences
 from tdalib.report.comparison import ALPHA, BOTH, PLAIN, Comparison, compare, feature_sets
 from tdalib.report.method_choice import choose_methods
@@ -116,7 +117,7 @@ def simulated_report(design: Design, *, seed: int, permutations: int = PERMUTATI
 
 def _share(count: int, studies: int) -> str:
     low, high = binomtest(count, studies).proportion_ci(method="wilson")
-    return f"{100 * count / studies:.1f} ({100 * low:.1f} to {100 * high:.1f})"
+    return interval_text(100 * count / studies, 100 * low, 100 * high, digits=1)
 
 
 def _print_row(*cells: str) -> None:

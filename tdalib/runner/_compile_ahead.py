@@ -16,7 +16,10 @@ from tdalib import (
     windowed_distances,
 )
 from tdalib._compiler_notice import FLAG_VARIABLE
-from tdalib.topology import METRICS, lazy_witness, longest_loops, summarise, wasserstein
+from tdalib.topology import METRICS, summarise
+from tdalib.topology.distances import wasserstein
+from tdalib.topology.window_loops import longest_loops
+from tdalib.topology.witness import lazy_witness
 
 _WAVE = np.sin(np.arange(400) / 3) + np.cos(np.arange(400))
 

@@ -221,7 +221,7 @@ def download(options: Namespace) -> int:
 
 
 def channels(options: Namespace) -> int:
-    from tdalib.io import list_channels
+    from tdalib.io.signal_files import list_channels
 
     table = list_channels(options.channels)
     lines = table.drop(columns="note").to_string(index=False, na_rep="", float_format="{:g}".format).split("\n")
