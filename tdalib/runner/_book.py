@@ -103,7 +103,7 @@ def _arrange(app: Sphinx, tree: nodes.document) -> None:
     """Give a page its lead, fold its answers, and let each heading answer to the spelling that links use."""
     book, page = app.config.book, app.env.docname
     spell = _jupyter_anchor if book.origins[page].endswith(".ipynb") else _github_anchor
-    anchors = book.anchors[page] = set()
+    anchors = book.anchors.setdefault(page, set())
     next(tree.findall(nodes.section), tree).insert(1, _html(book.leads[page]))
     for section in tree.findall(nodes.section):
         title = section[0].astext()

@@ -99,7 +99,7 @@ def _exports(folder: ModuleType) -> Iterator[tuple[str, Any]]:
         if inspect.ismodule(thing := getattr(folder, name)):
             own = {key: one for key, one in vars(thing).items() if getattr(one, "__module__", "") == thing.__name__}
             yield from ((f"{name}.{key}", one) for key, one in own.items() if key[0] != "_")
-        elif folder is tdalib or name not in tdalib.__all__:
+        elif folder is tdalib or name not in vars(tdalib)["__all__"]:
             yield name, thing
 
 
