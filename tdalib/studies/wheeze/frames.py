@@ -29,6 +29,7 @@ LOWEST_RATE, HIGHEST_RATE = 2000, 768_000
 FRAME_COLUMNS = ["time_s", "score", "frequency_hz", "amplitude"]
 _STANDS_OUT = 5  # times the median height; noise does that in one bin of 2**25
 _BLOCK = 100  # at most this many frames, 4 s, share a background and are in memory together
+_INTACT = 0.4  # of a sampling rate: above that, a recorder's filter against aliasing starts to cut
 
 
 @dataclass(frozen=True)
@@ -110,6 +111,18 @@ def _tones(spectra: Spectra, white: Spectra, band: slice) -> tuple[Floats, Float
     return np.where(heard, top + shift.clip(-0.5, 0.5), np.nan), heard * np.exp(middle)
 
 
+def _filled_with_hiss(spectra: Spectra, samples: int, fs: float, seed: int) -> Spectra:
+    """Continue each frame's background past the top of a slowly sampled sound, with noise that is always the same.
+
+    The narrower a band of noise, the more it is like a tone, and the shoulder of the recorder's filter is a peak once
+    whitened. With the band filled, noise scores the same at every rate.
+    """
+    hertz, edge = whitening.FREQUENCIES, _INTACT * fs
+    hiss = whitening.frame_spectra(np.random.default_rng(seed).normal(size=samples))
+    level = np.median(np.abs(spectra[:, whitening.in_band(edge - 100, edge)]), axis=1) / np.median(np.abs(hiss))
+    return spectra * (hertz <= fs / 2) + hiss * np.outer(level, np.interp(hertz, [edge, edge + 100], [0, 1]))
+
+
 class Block(NamedTuple):
     """Up to 4 s of frames."""
 
@@ -133,7 +146,7 @@ class Framing:
             raise InputError(f"At {fs:g} Hz there is too little above low_hz={recipe.low_hz:g}. Lower it.")
         self.ratio = whitening.rate_ratio(fs)
         self.rate, self.length = fs * float(self.ratio), math.ceil(len(self.sound) * self.ratio)
-        self.band = whitening.in_band(recipe.low_hz, min(recipe.high_hz, fs / 2))
+        self.fs, self.band = fs, whitening.in_band(recipe.low_hz, recipe.high_hz)
         self.count = max(0, self.length - FRAME) // HOP + 1
         edges = np.linspace(0, self.count, math.ceil(self.count / _BLOCK) + 1).round().astype(int)
         self.blocks = [slice(first, last) for first, last in itertools.pairwise(edges)]
@@ -142,6 +155,8 @@ class Framing:
         stop = min(self.length, (block.stop - 1) * HOP + FRAME)
         part, scale = whitening.at_working_rate(self.sound, self.ratio, block.start * HOP, stop)
         spectra = whitening.frame_spectra(part)
+        if _INTACT * self.fs < self.recipe.high_hz:
+            spectra = _filled_with_hiss(spectra, len(part), self.fs, block.start)
         white = whitening.whiten(spectra, self.band, smooth_hz=self.recipe.smooth_hz, tilt_hz=self.recipe.tilt_hz)
         place, height = _tones(spectra, white, self.band)
         times = (np.arange(block.start, block.stop) * HOP + min(self.length, FRAME) / 2) / self.rate
