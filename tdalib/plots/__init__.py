@@ -7,13 +7,13 @@ from tdalib._lazy import lazy_exports
 if TYPE_CHECKING:
     from tdalib.plots import (
         contests,
-        lungs,
         speed,
         stress_method,
         stress_results,
         stress_simulated,
         stress_wristband,
         style,
+        wheeze,
     )
     from tdalib.plots.complexes import (
         plot_complex,
@@ -66,9 +66,9 @@ if TYPE_CHECKING:
         plot_typical_recordings,
     )
     from tdalib.plots.scores import plot_confusion
-    from tdalib.plots.sounds import kind_colour, plot_square
     from tdalib.plots.stress_signals import plot_stages
     from tdalib.plots.style import use_style
     from tdalib.plots.topology import plot_barcode, plot_diagram, plot_summary_curves
+    from tdalib.plots.wheeze import kind_colour, plot_square
 else:
     __getattr__, __dir__, __all__ = lazy_exports(__name__)

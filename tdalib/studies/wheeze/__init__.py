@@ -15,7 +15,6 @@ if TYPE_CHECKING:
     )
     from tdalib.studies.wheeze.detector import THRESHOLD, detect_wheezes, join_frames, wheeze_score
     from tdalib.studies.wheeze.frames import RECIPE, SPAN, DetectorSettings, frame_scores, loop_lifetimes, waveforms
-    from tdalib.studies.wheeze.judging import clip_aucs, join_each, loops_curve
     from tdalib.studies.wheeze.learned import LearnedDetector, join_peaks, learned_frames, shipped_model
     from tdalib.studies.wheeze.measures import CLIP_FEATURES, FRAME_FEATURES, clip_features, frame_features
     from tdalib.studies.wheeze.network import Network, fit_network
@@ -31,6 +30,7 @@ if TYPE_CHECKING:
         paper_scores,
     )
     from tdalib.studies.wheeze.pitches import loop_profile, pitch_changes, unit_windows, window_diagrams
+    from tdalib.studies.wheeze.score_tables import clip_aucs, join_each, loops_curve
     from tdalib.studies.wheeze.steps import FrameSteps, frame_steps
     from tdalib.studies.wheeze.training import (
         NATURAL_SHARE,

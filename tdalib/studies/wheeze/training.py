@@ -19,9 +19,9 @@ from tdalib.io.sound_labels import musical
 from tdalib.signals.recording import Signal
 from tdalib.studies.wheeze.frames import RECIPE, DetectorSettings
 from tdalib.studies.wheeze.learned import join_peaks, learned_clip_scores, learned_frames
-from tdalib.studies.wheeze.lessons import simulate_lessons
 from tdalib.studies.wheeze.measures import CLIP_FEATURES, FRAME_FEATURES, clip_features, frame_features
 from tdalib.studies.wheeze.network import Network, fit_network
+from tdalib.studies.wheeze.training_sounds import simulate_lessons
 
 Floats = NDArray[np.float64]
 

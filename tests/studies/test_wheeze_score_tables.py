@@ -8,7 +8,7 @@ import pytest
 from tdalib import detect_wheezes, rips
 from tdalib.datasets.lungsounds import simulate_lungsounds, simulate_sound
 from tdalib.evaluation.detections import detection_scores, tally_detections
-from tdalib.plots.lungs import plot_pieces_and_loops
+from tdalib.plots.wheeze import plot_pieces_and_loops
 from tdalib.studies import wheeze
 
 
