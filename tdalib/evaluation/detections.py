@@ -123,16 +123,21 @@ def scores_by_threshold(
     thresholds: ArrayLike,
     *,
     share: float | None = None,
+    weights: ArrayLike | None = None,
 ) -> pd.DataFrame:
-    """Return a row of detection_scores for each threshold, keeping the found events whose `score` reaches it."""
+    """Return a row of detection_scores for each threshold, keeping the found events whose `score` reaches it.
+
+    `weights` multiplies each recording's counts and minutes, as it would its row of a tally.
+    """
     levels = np.asarray(thresholds, float)
     sums = np.zeros((len(levels), 7))
-    for ours, theirs, duration_s in zip(found, labelled, durations_s, strict=True):
+    factors = np.ones(len(found)) if weights is None else np.asarray(weights, float)
+    for ours, theirs, duration_s, weight in zip(found, labelled, durations_s, factors, strict=True):
         kept, calm = ours["score"].to_numpy() >= levels[:, None], len(theirs) == 0
         if not calm:
-            sums[:, 0] += (kept & match_events(ours, theirs)).sum(axis=1)
-        sums[:, 3 if calm else 2] += kept.sum(axis=1)
-        sums += [0, len(theirs), 0, 0, calm * duration_s / 60, calm, not calm]
+            sums[:, 0] += weight * (kept & match_events(ours, theirs)).sum(axis=1)
+        sums[:, 3 if calm else 2] += weight * kept.sum(axis=1)
+        sums += [0, weight * len(theirs), 0, 0, weight * calm * duration_s / 60, calm, not calm]
     return pd.DataFrame(_scores(sums, share), pd.Index(levels, name="threshold"))
 
 

@@ -72,6 +72,29 @@ def plot_spectrogram(ax: Axes, sound: Signal, *, start_s: float = 0, top_hz: flo
     ax.set(ylabel="frequency (Hz)")
 
 
+def _plot_around_clearest(ax: Axes, sound: Signal, found: pd.DataFrame, longest_s: float) -> tuple[float, float]:
+    """Draw the spectrogram of at most longest_s around the clearest wheeze, and return when that starts and ends."""
+    clearest = found["start_s"][found["score"].idxmax()] if len(found) else 0
+    start = float(np.clip(clearest - longest_s / 2, 0, max(0, sound.duration_s - longest_s)))
+    part = sound.between(start, start + longest_s)
+    plot_spectrogram(ax, part, start_s=start)
+    return start, start + part.duration_s
+
+
+def _plot_events(ax: Axes, labelled: pd.DataFrame | None, rows: Mapping[str, pd.DataFrame], colours: list[str]) -> None:
+    if labelled is not None:
+        rows, colours = {"labelled": labelled, **rows}, [style.RED, *colours]
+    for row, (events, colour) in enumerate(zip(rows.values(), colours, strict=True)):
+        ax.barh(row, events["end_s"] - events["start_s"], 0.7, events["start_s"], color=colour)
+    ax.set(yticks=range(len(rows)), yticklabels=list(rows), ylim=(-0.6, len(rows) - 0.4))
+
+
+def _plot_score(ax: Axes, frames: pd.DataFrame, threshold: float, colour: str) -> None:
+    ax.plot(frames["time_s"], frames["score"], color=colour, lw=1)
+    ax.axhline(threshold, color=style.GREY, lw=0.8, ls="--")
+    ax.set_ylim(0, None)
+
+
 def plot_detections(
     axes: Mapping[int, Axes],
     sound: Signal,
@@ -87,25 +110,13 @@ def plot_detections(
     Of a longer sound, the longest_s around its clearest wheeze are drawn.
     """
     bars, picture, curve = axes[0], axes[1], axes[2]
-    clearest = found["start_s"][found["score"].idxmax()] if len(found) else 0
-    start = float(np.clip(clearest - longest_s / 2, 0, max(0, sound.duration_s - longest_s)))
-    part = sound.between(start, start + longest_s)
-    plot_spectrogram(picture, part, start_s=start)
+    span = _plot_around_clearest(picture, sound, found, longest_s)
     picture.hlines(found["frequency_hz"], found["start_s"], found["end_s"], color=style.BLUE, lw=2)
-    rows = (
-        {"found": (found, style.BLUE)}
-        if labelled is None
-        else {"labelled": (labelled, style.RED), "found": (found, style.BLUE)}
-    )
-    for row, (events, colour) in enumerate(rows.values()):
-        bars.barh(row, events["end_s"] - events["start_s"], 0.7, events["start_s"], color=colour)
-    bars.set(yticks=range(len(rows)), yticklabels=list(rows), ylim=(-0.6, len(rows) - 0.4))
-    near = frames[frames["time_s"].between(start, start + longest_s)]
-    curve.plot(near["time_s"], near["score"], color=style.BLUE, lw=1)
-    curve.axhline(threshold, color=style.GREY, lw=0.8, ls="--")
-    curve.set(xlabel="time (s)", ylabel="longest\nloop", ylim=(0, None))
+    _plot_events(bars, labelled, {"found": found}, [style.BLUE])
+    _plot_score(curve, frames[frames["time_s"].between(*span)], threshold, style.BLUE)
+    curve.set(xlabel="time (s)", ylabel="longest\nloop")
     for ax in (bars, picture, curve):
-        ax.set_xlim(start, start + part.duration_s)
+        ax.set_xlim(span)
 
 
 def draw_labels(sound: Signal, events: pd.DataFrame, title: str) -> Figure:
@@ -248,6 +259,31 @@ def draw_detections(
     if learned:
         axes[2].set(ylabel="learned\nscore", ylim=(0, 1))
     figure.suptitle(title)
+    return figure
+
+
+def draw_detectors(
+    sound: Signal,
+    frames: Mapping[str, pd.DataFrame],
+    found: Mapping[str, pd.DataFrame],
+    labelled: pd.DataFrame | None,
+    title: str,
+    *,
+    thresholds: Mapping[str, float],
+) -> Figure:
+    """Draw what "learned" and "loops" found, on one time axis: at most 20 s, around the first one's clearest wheeze."""
+    figure, (bars, picture, *curves) = plt.subplots(
+        2 + len(found), 1, figsize=(9.6, 5.6), sharex=True, height_ratios=[1.1, 4] + [1.3] * len(found)
+    )
+    leading = max(found.values(), key=lambda events: len(events) > 0)
+    span = _plot_around_clearest(picture, sound, leading, 20)
+    _plot_events(bars, labelled, found, [_DETECTORS[name] for name in found])
+    for ax, (name, events) in zip(curves, found.items(), strict=True):
+        picture.hlines(events["frequency_hz"], events["start_s"], events["end_s"], color=style.SKY, lw=2)
+        _plot_score(ax, frames[name][frames[name]["time_s"].between(*span)], thresholds[name], _DETECTORS[name])
+        ax.set_ylabel(f"{name}\nscore")
+    curves[-1].set(xlabel="time (s)", xlim=span)
+    figure.suptitle(title, parse_math=False)
     return figure
 
 

@@ -8,7 +8,7 @@ import soundfile
 from ripser import ripser
 from scipy.signal import resample_poly
 
-from tdalib import InputError, detect_wheezes, wheeze_score
+from tdalib import InputError, detect_wheezes, downsample, wheeze_score
 from tdalib.datasets.lungsounds.loader import cut_events, find_sprsound, load_sprsound
 from tdalib.datasets.lungsounds.standin import NORMAL, WHEEZES, simulate_sound
 from tdalib.evaluation.auc import auc
@@ -132,11 +132,25 @@ def test_gain_and_offset_change_nothing(gain, offset):
     pd.testing.assert_frame_equal(detect_wheezes(gain * SOUND + offset, fs=FS), detect_wheezes(SOUND, fs=FS), rtol=1e-4)
 
 
-@pytest.mark.parametrize("fs", [3000, 4000, 4410, 11025, 44100, 96000])
+@pytest.mark.parametrize("fs", [2000, 3000, 4000, 4410, 11025, 44100, 96000])
 def test_the_rate_changes_little(fs):
     x = resample_poly(SOUND, fs, FS)
     assert_the_wheeze(detect_wheezes(x, fs=fs))
-    assert wheeze_score(x, fs=fs) == pytest.approx(wheeze_score(SOUND, fs=FS), abs=0.005)
+    assert wheeze_score(x, fs=fs) == pytest.approx(wheeze_score(SOUND, fs=FS), abs=0.005 if fs >= 3000 else 0.02)
+
+
+@pytest.mark.parametrize("fs", [2000, 2205, 2500])
+def test_noise_is_no_more_tonal_at_a_low_rate(fs):
+    x = breath(12)
+    slow, usual = frame_scores(downsample(x, fs=FS, to=fs), fs=fs), frame_scores(x, fs=FS)
+    np.testing.assert_allclose(slow["score"].quantile([0.5, 0.9]), usual["score"].quantile([0.5, 0.9]), rtol=0.08)
+
+
+def test_at_2_khz_a_tone_near_the_top_is_found_and_silence_stays_silent():
+    assert detect_wheezes((breath() + 0.5 * tone(900, 1, 1.8))[::4], fs=2000)["frequency_hz"].round(-1).tolist() == [
+        900
+    ]
+    assert wheeze_score(np.zeros(2000), fs=2000) == 0
 
 
 def test_a_rate_that_is_not_whole_keeps_times_and_pitch():

@@ -13,7 +13,8 @@ from scipy.signal import resample_poly
 from tdalib import InputError, detect_wheezes, wheeze_score
 from tdalib.datasets.lungsounds.standin import NORMAL, simulate_sound
 from tdalib.io.audio import read_audio
-from tdalib.studies.wheeze.learned import MODEL_FILE, join_peaks, learned_frames, shipped_model
+from tdalib.studies.wheeze._tone_measures import recurrence
+from tdalib.studies.wheeze.learned import MODEL_FILE, LearnedDetector, join_peaks, learned_frames, shipped_model
 from tdalib.studies.wheeze.measures import CLIP_FEATURES, FRAME_FEATURES, clip_features, frame_features, ridges
 
 FS = 8000
@@ -99,7 +100,7 @@ def test_gain_and_offset_change_nothing(gain, offset):
     assert score(gain * SOUND + offset) == pytest.approx(score(SOUND), abs=1e-4)
 
 
-@pytest.mark.parametrize("fs", [3000, 4000, 11025, 44100])
+@pytest.mark.parametrize("fs", [2000, 3000, 4000, 11025, 44100])
 def test_the_rate_changes_little(fs):
     x = resample_poly(SOUND, fs, FS)
     assert_one(find(x, fs))
@@ -172,9 +173,30 @@ def test_a_clips_features_come_with_its_score_by_the_loops():
     assert clip_features(x, fs=FS)["score"] == pytest.approx(wheeze_score(x, fs=FS))
 
 
+def test_a_saved_network_opens_and_keeps_its_rule_for_a_lone_wheeze():
+    network = {"inputs": {"loop, 0.2 s": [0.3, 0.01, 9]}, "unit_offsets": [0], "unit_weights": [20], "offset": 0}
+    text = json.dumps({"credit": "", "rebuild": "", "threshold": 0.43, "frames": network, "clips": network})
+    saved = LearnedDetector.from_json(text)
+    lone, steady = (saved.detect(breath(12) + tone(430, 5, end, seconds=12), fs=FS) for end in (5.4, 11))
+    assert [*lone["score"], *steady["score"]] == pytest.approx([0.65, 1])
+    assert LearnedDetector.from_json(saved.to_json()) == saved
+
+
+def test_a_ridge_recurs_only_at_its_own_pitch_and_some_time_away():
+    pitches, heights = np.log(np.repeat([300, 900, 300, 500], 40)), np.repeat([2.0, 0, 3, 0], 40)
+    np.testing.assert_allclose(recurrence(pitches, heights)[[20, 60, 140]], [3, 0, 0], atol=1e-3)
+    assert recurrence(pitches[:15], heights[:15]).max() == 0
+
+
+def test_a_hum_has_a_crest_but_no_novelty():
+    hum, passing = (frame_features(white() + tone(400, *when), fs=FS).iloc[35] for when in ((0, 3), (1, 1.8)))
+    assert min(hum["audible crest, 0.2 s"], passing["audible crest, 0.2 s"]) > 4
+    assert hum["audible novelty, 0.2 s"] < 1 < 4 < passing["audible novelty, 0.2 s"]
+
+
 def test_the_model_file_is_small_plain_and_credited():
     text = MODEL_FILE.read_text(encoding="utf-8")
     stored = json.loads(text)
-    assert len(text) < 20_000 and shipped_model().to_json() == text
+    assert len(text) < 50_000 and shipped_model().to_json() == text
     assert "Zhang et al." in stored["credit"] and "tdalib.studies.wheeze.rebuild" in stored["rebuild"]
     assert (list(stored["frames"]["inputs"]), list(stored["clips"]["inputs"])) == (FRAME_FEATURES, CLIP_FEATURES)

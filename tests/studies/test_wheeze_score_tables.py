@@ -8,7 +8,7 @@ import pytest
 from tdalib import detect_wheezes, rips
 from tdalib.datasets.lungsounds import simulate_lungsounds, simulate_sound
 from tdalib.evaluation.detections import detection_scores, tally_detections
-from tdalib.plots.wheeze import plot_pieces_and_loops
+from tdalib.plots.wheeze import draw_detectors, plot_pieces_and_loops
 from tdalib.studies import wheeze
 
 
@@ -37,6 +37,20 @@ def test_the_pictured_frame_has_the_loop_that_the_score_measures():
     steps, scores = wheeze.frame_steps(clip), np.sort(wheeze.frame_scores(clip.values, fs=clip.fs)["score"])
     assert np.diff(rips(steps.windows)[1]).max() == pytest.approx(scores[3 * len(scores) // 4], abs=1e-4)
     assert steps.hertz[steps.whitened.argmax()] == pytest.approx(380, abs=12)
+
+
+def test_both_detectors_are_drawn_over_the_same_20_s():
+    frames = pd.DataFrame({"time_s": np.arange(60.0), "score": 0.1})
+    late, early = (
+        pd.DataFrame({"start_s": [at], "end_s": at + 1, "frequency_hz": 300, "score": 0.9}) for at in (40, 2)
+    )
+    sound, cuts = simulate_sound("normal, apex", duration_s=60), {"learned": 0.5, "loops": 0.16}
+    for learned, span in [(late, (30, 50)), (late[:0], (0, 20))]:
+        found = {"learned": learned, "loops": early}
+        figure = draw_detectors(sound, dict.fromkeys(cuts, frames), found, None, "$a_$.wav", thresholds=cuts)
+        figure.draw_without_rendering()
+        assert {ax.get_xlim() for ax in figure.axes} == {span}
+        plt.close(figure)
 
 
 def test_a_long_bar_stays_thick_among_many_short_ones():

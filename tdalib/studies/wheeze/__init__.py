@@ -36,6 +36,7 @@ if TYPE_CHECKING:
         NATURAL_SHARE,
         Example,
         best_threshold,
+        child_weights,
         choose_threshold,
         cross_validate_clips,
         cross_validate_frames,

@@ -16,42 +16,47 @@ from scipy import ndimage, signal
 
 from tdalib.errors import InputError, positive
 from tdalib.signals.whitening import HOP, RATE
+from tdalib.studies.wheeze._boosted_trees import BoostedTrees
 from tdalib.studies.wheeze.frames import RECIPE, SPAN, Framing, as_sound
-from tdalib.studies.wheeze.measures import clip_features, features_by_stretch
+from tdalib.studies.wheeze.measures import NOISE_PEAK, clip_features, features_by_stretch
 from tdalib.studies.wheeze.network import Network
 
 Floats = NDArray[np.float64]
+FrameModel = BoostedTrees | Network  # a file saved by tdalib 0.1 holds a network
 
 MODEL_FILE = Path(__file__).with_name("learned.json")
 WHEEZE_COLUMNS = ["start_s", "end_s", "frequency_hz", "score"]
 _COLUMNS = ["time_s", "score", "frequency_hz", "peak"]
 _SHOULDER = 2 / 3  # a wheeze reaches as far as the score stays above this share of its top
-_NOISE_PEAK = 2.0  # about the `peak` of a frame of noise
 _FLICKER = 2.0  # how far noise moves the `peak` of a faint tone
 _LEAST_FRAMES = 4
+_SMOOTH = 9  # frames: 0.36 s, a short wheeze
 _NEARBY = 301  # frames: 12 s, or a few breaths
 _ALONE = 0.65  # what is left of a score when nothing nearby sounds like a wheeze
 
 
-def _raw_scores(model: Network, features: pd.DataFrame) -> Floats:
+def _raw_scores(model: FrameModel, features: pd.DataFrame) -> Floats:
     times, pitches, peaks = (features[name].to_numpy() for name in ("time_s", "frequency_hz", "peak"))
     return np.column_stack([times, model.predict(features) * np.isfinite(pitches), pitches, peaks])
 
 
-def _smoothed(table: Floats) -> pd.DataFrame:
-    scores = ndimage.convolve1d(table[:, 1], np.ones(5) / 5, mode="nearest")
-    nearby = ndimage.percentile_filter(scores, 90, min(_NEARBY, len(scores)))
-    table[:, 1] = scores * np.interp(nearby, [0, 0.5], [_ALONE, 1])
+def _smoothed(model: FrameModel, table: Floats) -> pd.DataFrame:
+    if isinstance(model, Network):  # a saved network's threshold was chosen for this rule
+        scores = ndimage.convolve1d(table[:, 1], np.ones(5) / 5, mode="nearest")
+        nearby = ndimage.percentile_filter(scores, 90, min(_NEARBY, len(scores)))
+        table[:, 1] = scores * np.interp(nearby, [0, 0.5], [_ALONE, 1])
+    else:
+        table[:, 1] = ndimage.convolve1d(table[:, 1], np.ones(_SMOOTH) / _SMOOTH, mode="nearest")
     return pd.DataFrame(table, columns=_COLUMNS, copy=False)
 
 
-def learned_frames(model: Network, features: pd.DataFrame) -> pd.DataFrame:
+def learned_frames(model: FrameModel, features: pd.DataFrame) -> pd.DataFrame:
     """Return the time_s, score, frequency_hz and peak of each row of frame_features.
 
-    The score is the model's, or 0 in silence, averaged over five frames. Wheezes return with each breath, so a score
-    loses up to a third unless a tenth of the 12 s around it scores high too.
+    The score is the model's, or 0 in silence, averaged over nine frames. A Network's is averaged over five, and loses
+    up to a third unless a tenth of the 12 s around it scores high too.
     """
-    return _smoothed(_raw_scores(model, features))
+    return _smoothed(model, _raw_scores(model, features))
 
 
 def _hills(scores: Floats, threshold: float) -> list[tuple[int, int, float]]:
@@ -68,7 +73,7 @@ def _hills(scores: Floats, threshold: float) -> list[tuple[int, int, float]]:
 def _where_tonal(peaks: Floats) -> tuple[int, int]:
     """The first and last frame of a hill's tone. The model's running means spread a loud tone far beyond its ends."""
     top = peaks.max()
-    first, last = np.flatnonzero(peaks >= min(top - _FLICKER, (_NOISE_PEAK + top) / 2))[[0, -1]]
+    first, last = np.flatnonzero(peaks >= min(top - _FLICKER, (NOISE_PEAK + top) / 2))[[0, -1]]
     length = min(len(peaks), max(_LEAST_FRAMES, last - first + 1))
     first = min(max(0, (first + last + 1 - length) // 2), len(peaks) - length)
     return first, first + length - 1
@@ -106,7 +111,7 @@ class LearnedDetector:
     credit: str
     rebuild: str
     threshold: float
-    frames: Network
+    frames: FrameModel
     clips: Network
 
     def score(self, x: ArrayLike, *, fs: float) -> float:
@@ -120,7 +125,7 @@ class LearnedDetector:
         for features in features_by_stretch(framing):
             table[done : done + len(features)] = _raw_scores(self.frames, features)
             done += len(features)
-        return _smoothed(table)
+        return _smoothed(self.frames, table)
 
     def detect(
         self, x: ArrayLike, *, fs: float, threshold: float | None = None, min_duration_s: float = 0.15
@@ -137,14 +142,15 @@ class LearnedDetector:
         return join_peaks(frames, duration_s=duration_s, threshold=level, min_duration_s=min_duration_s)
 
     def to_json(self) -> str:
-        """Return the text of a model file, with one feature a line."""
+        """Return the text of a model file, with each list of numbers on one line."""
         text = json.dumps(asdict(self), indent=1)
-        return re.sub(r"\[\n[^\"]*?\]", lambda numbers: json.dumps(json.loads(numbers[0])), text) + "\n"
+        return re.sub(r"\[\n[^\"\[]*?\]", lambda numbers: json.dumps(json.loads(numbers[0])), text) + "\n"
 
     @classmethod
     def from_json(cls, text: str) -> "LearnedDetector":
         stored = json.loads(text)
-        return cls(**stored | {part: Network(**stored[part]) for part in ("frames", "clips")})
+        kind = BoostedTrees if "leaves" in stored["frames"] else Network
+        return cls(**stored | {"frames": kind(**stored["frames"]), "clips": Network(**stored["clips"])})
 
 
 @functools.cache

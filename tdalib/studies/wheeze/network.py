@@ -1,7 +1,6 @@
 """A small neural network, kept as plain numbers: twelve weighted sums of the features, bent by tanh and added up.
 
-Boosted trees do about as well on these children, but a change in a feature's last digit can move a split, and with it
-every later tree. This fit takes a fixed number of smooth steps from a fixed start, so another machine's rounding gives
+It scores clips. The fit takes a fixed number of smooth steps from a fixed start, so another machine's rounding gives
 the same model to about four digits.
 """
 

@@ -10,7 +10,7 @@ from tdalib.evaluation.detections import detection_scores, tally_detections
 from tdalib.evaluation.events import matched_auc_interval
 from tdalib.studies.wheeze.detector import join_frames
 from tdalib.studies.wheeze.learned import join_peaks
-from tdalib.studies.wheeze.training import NATURAL_SHARE, Example
+from tdalib.studies.wheeze.training import NATURAL_SHARE, Example, child_weights
 
 _LIKE = np.log(1.25)  # of like duration: at most 25% longer
 
@@ -47,17 +47,21 @@ def join_each(
 
 
 def loops_curve(
-    frames: Sequence[pd.DataFrame], examples: Sequence[Example], *, min_duration_s: float = 0.15
+    frames: Sequence[pd.DataFrame], examples: Sequence[Example], *, min_duration_s: float = 0.15, by_child: bool = False
 ) -> pd.DataFrame:
     """Return the detection_scores of join_frames at ten thresholds, at the natural share.
 
     The thresholds leave from 30% down to 1% of the frames above them, so they suit the frame_scores of any measure.
+    The scores are pooled, or with by_child under the child_weights.
     """
     labelled, durations, rows = [e.wheezes for e in examples], [e.duration_s for e in examples], {}
+    weights = child_weights(examples) if by_child else 1
     for level in np.quantile(np.concatenate([table["score"] for table in frames]), 1 - np.geomspace(0.3, 0.01, 10)):
         found = [
             join_frames(table, duration_s=duration_s, threshold=level, min_duration_s=min_duration_s)
             for table, duration_s in zip(frames, durations, strict=True)
         ]
-        rows[level] = detection_scores(tally_detections(found, labelled, durations), share=NATURAL_SHARE)
+        rows[level] = detection_scores(
+            tally_detections(found, labelled, durations).mul(weights, axis=0), share=NATURAL_SHARE
+        )
     return pd.DataFrame(rows).T.rename_axis("threshold")

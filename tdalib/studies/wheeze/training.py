@@ -1,6 +1,7 @@
 """Fitting the learned detector, and trying it on children whom it has never heard.
 
-Every fit starts from the same weights, so the same recordings give the same model.
+A few children have most of the labelled wheezes, and a model fitted to the pooled frames learns their sound. So every
+child counts equally, in the fit and in the choice of the threshold. The same recordings give the same model.
 """
 
 import functools
@@ -10,13 +11,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from tdalib.datasets.lungsounds.loader import LungRecording, cut_events
 from tdalib.errors import InputError, whole
 from tdalib.evaluation.detections import FALSE_ALARMS, scores_by_threshold
 from tdalib.io.sound_labels import musical
 from tdalib.signals.recording import Signal
+from tdalib.studies.wheeze._boosted_trees import BoostedTrees, fit_trees
 from tdalib.studies.wheeze.frames import RECIPE, DetectorSettings
 from tdalib.studies.wheeze.learned import join_peaks, learned_clip_scores, learned_frames
 from tdalib.studies.wheeze.measures import CLIP_FEATURES, FRAME_FEATURES, clip_features, frame_features
@@ -28,8 +30,13 @@ Floats = NDArray[np.float64]
 NATURAL_SHARE = 1 / 7  # of the recordings in SPRSound's whole 2022 release have a wheeze, stridor or rhonchus
 MOST_FALSE_ALARMS = 0.9  # a minute: a little under the aim of one, since other children will differ
 THRESHOLDS = np.arange(10, 96) / 100
-_EVERY = 5  # features are means of five frames or more, so the frames in between add little
-_CALM_WEIGHT, _LESSON_WEIGHT = 2.0, 3.0  # of a frame in a recording without a wheeze, and in a simulated one
+_EVERY_INSIDE, _EVERY_OUTSIDE = 3, 9  # frames trained on, in labels and out; features are means, so the rest add little
+# What a frame outside the labels weighs. A clinic has far more recordings without a wheeze than these, and the
+# others hide wheezes that nobody marked.
+_CALM_WEIGHT, _UNMARKED_WEIGHT = 0.4, 0.06
+_LABEL_WEIGHT = 3.0  # shared among the frames of a label, whatever its length
+_BREATH_SHARE = 0.1  # a label covers a breath and the tone only part, so its less tonal half keeps only this share
+_SIMULATED_WEIGHT = 0.1  # of a simulated frame. More would teach that any faint tone is a wheeze
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,14 +47,23 @@ class Example:
     duration_s: float
     features: pd.DataFrame
     wheezes: pd.DataFrame
-    # The features of the frames to train on, and whether each is inside a label.
-    _rows: tuple[Floats, NDArray[np.bool_]] = field(init=False, repr=False)
+    # The features of the frames to train on, whether each is inside a label, and its weight.
+    _rows: tuple[Floats, NDArray[np.bool_], Floats] = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
-        rows = self.features[::_EVERY].dropna()
-        times = rows["time_s"].to_numpy()[:, None]
-        inside = (times >= self.wheezes["start_s"].to_numpy()) & (times < self.wheezes["end_s"].to_numpy())
-        object.__setattr__(self, "_rows", (rows[FRAME_FEATURES].to_numpy(), inside.any(axis=1)))
+        times, tones = self.features["time_s"].to_numpy(), self.features["audible ridge, 0.2 s"].to_numpy()
+        inside = np.zeros(len(times), bool)
+        weights = np.full(len(times), _UNMARKED_WEIGHT if len(self.wheezes) else _CALM_WEIGHT)
+        for start, end in self.wheezes[["start_s", "end_s"]].to_numpy():
+            if (own := (times >= start) & (times < end)).any():
+                inside |= own
+                weights[own] = (
+                    np.where(tones[own] >= np.median(tones[own]), 1, _BREATH_SHARE) * _LABEL_WEIGHT / own.sum()
+                )
+        every = np.where(inside, _EVERY_INSIDE, _EVERY_OUTSIDE)
+        kept = (np.arange(len(times)) % every == 0) & self.features["frequency_hz"].notna().to_numpy()
+        rows = self.features[FRAME_FEATURES].to_numpy()[kept], inside[kept], (weights * every)[kept]
+        object.__setattr__(self, "_rows", rows)
 
 
 def describe_recordings(recordings: Sequence[LungRecording], *, recipe: DetectorSettings = RECIPE) -> list[Example]:
@@ -75,10 +91,10 @@ def is_musical(events: pd.DataFrame) -> NDArray[np.bool_]:
 
 
 @functools.cache
-def _lessons(recipe: DetectorSettings) -> tuple[list[Example], pd.DataFrame, NDArray[np.bool_]]:
-    lessons = simulate_lessons()
-    events, clips = cut_events(lessons)
-    return describe_recordings(lessons, recipe=recipe), describe_clips(clips, recipe=recipe), is_musical(events)
+def _simulated(recipe: DetectorSettings) -> tuple[list[Example], pd.DataFrame, NDArray[np.bool_]]:
+    sounds = simulate_lessons()
+    events, clips = cut_events(sounds)
+    return describe_recordings(sounds, recipe=recipe), describe_clips(clips, recipe=recipe), is_musical(events)
 
 
 def _chosen(names: list[str], loops: bool) -> list[str]:
@@ -94,40 +110,62 @@ def deal_folds(examples: Sequence[Example], *, folds: int = 5) -> pd.Series:
     return pd.Series(np.arange(len(order)) % whole(folds, "folds", least=2), order)
 
 
-def fit_frames(examples: Sequence[Example], *, loops: bool = True, recipe: DetectorSettings = RECIPE) -> Network:
+def _evened(amounts: ArrayLike, kinds: ArrayLike, patients: ArrayLike) -> Floats:
+    """The factors that give every patient the same sum of the amounts of each kind, and keep that kind's total."""
+    table = pd.DataFrame({"amount": amounts, "kind": kinds, "patient": patients})
+    own, by_kind = table.groupby(["kind", "patient"])["amount"].transform("sum"), table.groupby("kind")
+    return (by_kind["amount"].transform("sum") / by_kind["patient"].transform("nunique") / own).to_numpy()
+
+
+def child_weights(examples: Sequence[Example]) -> Floats:
+    """Return a weight for each recording, under which every child counts equally.
+
+    All children who wheeze then have the same number of labels, so recall is the mean of their recalls. All who have a
+    recording without a label have the same minutes of those, so false alarms a minute are the mean of their rates.
+    """
+    amounts = [len(e.wheezes) or e.duration_s for e in examples]
+    return _evened(amounts, [len(e.wheezes) > 0 for e in examples], [e.patient for e in examples])
+
+
+def fit_frames(examples: Sequence[Example], *, loops: bool = True, recipe: DetectorSettings = RECIPE) -> BoostedTrees:
     """Fit the model that says whether a frame is inside a labelled wheeze. loops=False leaves the topology out.
 
-    Recordings without a wheeze count double: a clinic has far more of them, and the others hide unlabelled wheezes.
+    Every child's labelled frames weigh the same in all, and so do their other frames.
     """
-    taught = [*examples, *_lessons(recipe)[0]]
-    rows, inside = zip(*(example._rows for example in taught), strict=True)
-    each = np.array([1 if len(example.wheezes) else _CALM_WEIGHT for example in taught], float)
-    each[len(examples) :] = _LESSON_WEIGHT
-    weights = np.repeat(each, list(map(len, rows)))
-    features = pd.DataFrame(np.vstack(rows), columns=FRAME_FEATURES)[_chosen(FRAME_FEATURES, loops)]
-    return fit_network(features, np.concatenate(inside), weights=weights)
+    taught = [*examples, *_simulated(recipe)[0]]
+    rows, inside, weights = (np.concatenate(parts) for parts in zip(*(e._rows for e in taught), strict=True))
+    patients = np.repeat([e.patient for e in examples], [len(e._rows[1]) for e in examples])
+    real, simulated = slice(len(patients)), slice(len(patients), None)
+    weights[real] *= _evened(weights[real], inside[real], patients)
+    weights[simulated] = _SIMULATED_WEIGHT * np.where(inside[simulated], _EVERY_INSIDE, _EVERY_OUTSIDE)
+    features = pd.DataFrame(rows, columns=FRAME_FEATURES)[_chosen(FRAME_FEATURES, loops)]
+    return fit_trees(features, inside, weights=weights)
 
 
 def fit_clips(
     features: pd.DataFrame, wheezing: NDArray[np.bool_], *, loops: bool = True, recipe: DetectorSettings = RECIPE
 ) -> Network:
     """Fit the model that says whether a clip, by its row of describe_clips, is a wheeze."""
-    _, simulated, tones = _lessons(recipe)
+    _, simulated, tones = _simulated(recipe)
     rows, labels = pd.concat([features, simulated])[_chosen(CLIP_FEATURES, loops)], np.append(wheezing, tones)
     heard = rows.notna().all(axis=1).to_numpy()
     return fit_network(rows[heard], labels[heard])
 
 
 def threshold_curve(
-    frames: Sequence[pd.DataFrame], examples: Sequence[Example], *, min_duration_s: float = 0.15
+    frames: Sequence[pd.DataFrame], examples: Sequence[Example], *, min_duration_s: float = 0.15, by_child: bool = False
 ) -> pd.DataFrame:
-    """Return the detection_scores of the examples' learned_frames at each of the THRESHOLDS, at the natural share."""
+    """Return the detection_scores of the examples' learned_frames at each of the THRESHOLDS, at the natural share.
+
+    They are pooled, or with by_child under the child_weights.
+    """
     durations = [example.duration_s for example in examples]
     found = [
         join_peaks(t, duration_s=d, threshold=THRESHOLDS[0], min_duration_s=min_duration_s)
         for t, d in zip(frames, durations, strict=True)
     ]
-    return scores_by_threshold(found, [e.wheezes for e in examples], durations, THRESHOLDS, share=NATURAL_SHARE)
+    labelled, weights = [e.wheezes for e in examples], child_weights(examples) if by_child else None
+    return scores_by_threshold(found, labelled, durations, THRESHOLDS, share=NATURAL_SHARE, weights=weights)
 
 
 def best_threshold(curve: pd.DataFrame) -> float:
@@ -146,7 +184,7 @@ def choose_threshold(examples: Sequence[Example]) -> float:
     fold_of = deal_folds(examples).to_dict()
     models = {fold: fit_frames([e for e in examples if fold_of[e.patient] != fold]) for fold in set(fold_of.values())}
     frames = [learned_frames(models[fold_of[e.patient]], e.features) for e in examples]
-    return best_threshold(threshold_curve(frames, examples))
+    return best_threshold(threshold_curve(frames, examples, by_child=True))
 
 
 def cross_validate_frames(
@@ -154,7 +192,7 @@ def cross_validate_frames(
 ) -> tuple[list[pd.DataFrame], list[float]]:
     """Return each example's learned_frames and threshold, both from the patients outside its fold.
 
-    A fold's threshold is the best on the other folds, each scored by a model that has heard neither of the two.
+    A fold's threshold is the best by child on the other folds, each scored by a model that has heard neither.
     """
     folds = [int(fold_of[example.patient]) for example in examples]
     models = {}
@@ -165,7 +203,7 @@ def cross_validate_frames(
     for fold in set(folds):
         rest = [(example, own) for example, own in zip(examples, folds, strict=True) if own != fold]
         tried = [learned_frames(models[fold, own], example.features) for example, own in rest]
-        thresholds[fold] = best_threshold(threshold_curve(tried, [example for example, _ in rest]))
+        thresholds[fold] = best_threshold(threshold_curve(tried, [example for example, _ in rest], by_child=True))
     frames = [learned_frames(models[own, own], example.features) for example, own in zip(examples, folds, strict=True)]
     return frames, [thresholds[fold] for fold in folds]
 
