@@ -8,6 +8,7 @@ import pandas as pd
 from tdalib.evaluation.auc import auc_with_interval, matched_auc
 from tdalib.evaluation.detections import detection_scores, tally_detections
 from tdalib.evaluation.events import matched_auc_interval
+from tdalib.evaluation.scores import interval_text
 from tdalib.studies.wheeze.detector import join_frames
 from tdalib.studies.wheeze.learned import join_peaks
 from tdalib.studies.wheeze.training import NATURAL_SHARE, Example, child_weights
@@ -27,7 +28,7 @@ def clip_aucs(scores: pd.DataFrame, events: pd.DataFrame, *, seed: int = 0) -> p
         low, high = matched_auc_interval(wheezing, score, lengths, within=_LIKE, groups=who, seed=seed)
         rows[name] = {
             "all events": auc_with_interval(wheezing, score, groups=who, seed=seed),
-            "like duration": f"{alike:.3f} ({low:.2f} to {high:.2f})" if pairs else "",
+            "like duration": interval_text(alike, low, high, digits=3, end_digits=2) if pairs else "",
         }
     return pd.DataFrame(rows).T
 
