@@ -9,10 +9,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import signal
 from sklearn.metrics import roc_curve
 
+from tdalib._arrays import Flags, Floats, Ints
 from tdalib.evaluation.auc import auc
 from tdalib.evaluation.detections import FALSE_ALARMS
 from tdalib.plots import style
@@ -20,8 +21,6 @@ from tdalib.plots.topology import plot_cloud
 from tdalib.signals.recording import Signal
 from tdalib.studies.wheeze.steps import FrameSteps
 from tdalib.topology.rips import rips
-
-Floats = NDArray[np.float64]
 
 _DETECTORS = {"learned": style.BLACK, "learned, no loops": style.ORANGE, "loops": style.BLUE}
 METHODS = {
@@ -141,7 +140,7 @@ def draw_clouds(clouds: Mapping[str, Floats], title: str) -> Figure:
     return figure
 
 
-def draw_witness_complex(cloud: Floats, chosen: NDArray[np.int64], joined_at: Floats, scales: list[float]) -> Figure:
+def draw_witness_complex(cloud: Floats, chosen: Ints, joined_at: Floats, scales: list[float]) -> Figure:
     """Draw a cloud and the complex on its landmarks at each scale. `joined_at` is the scale of each pair's edge."""
     figure, axes = plt.subplots(1, len(scales), figsize=(9, 3.4))
     points = cloud[chosen]
@@ -229,7 +228,7 @@ def draw_steps(frames: Mapping[str, FrameSteps], title: str) -> Figure:
     return figure
 
 
-def draw_rocs(wheezing: NDArray[np.bool_], scores: pd.DataFrame, durations_s: pd.Series, title: str) -> Figure:
+def draw_rocs(wheezing: Flags, scores: pd.DataFrame, durations_s: pd.Series, title: str) -> Figure:
     """Draw each score's ROC curve, and the column "loops" against the events' durations."""
     figure, (curves, dots) = plt.subplots(1, 2, figsize=(9.6, 4.4), width_ratios=[1, 1.15])
     plot_rocs(curves, wheezing, scores)

@@ -13,7 +13,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import expit
 
-Floats = NDArray[np.float64]
+from tdalib._arrays import Floats
 
 _DEPTH, _BINS, _DIGITS = 4, 48, 4
 _GROWTH = {

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-Floats = NDArray[np.float64]
+from tdalib._arrays import Flags, Floats
 
 _LOWS = (100, 180, 280, 450)  # where each of four bands begins, Hz
 _HEARING = 0.25  # what a ridge gains in height by being e times as powerful
@@ -54,9 +54,7 @@ def _flanks(values: Floats, width: int, away: int) -> tuple[Floats, Floats]:
     return padded[:, : -2 * away], padded[:, 2 * away :]
 
 
-def measure_tones(
-    level: Floats, heights: Floats, paths: Floats, hertz: Floats, heard: NDArray[np.bool_]
-) -> dict[str, Floats]:
+def measure_tones(level: Floats, heights: Floats, paths: Floats, hertz: Floats, heard: Flags) -> dict[str, Floats]:
     """Return the TONE_MEASURES from the log power as recorded, the whitened heights, and their ridges.
 
     A bin's rise is over its own median in time, its crest is over the bins beside it, and its novelty is over both.

@@ -8,14 +8,12 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 import pywt
-from numpy.typing import NDArray
 from scipy import fft, ndimage, special
 
+from tdalib._arrays import Floats
 from tdalib.signals.recording import Signal
 from tdalib.signals.whitening import Spectra, in_band
 from tdalib.studies.wheeze.frames import RECIPE, DetectorSettings, Measure, frame_scores, loop_lifetimes
-
-Floats = NDArray[np.float64]
 
 _LEVELS = 6  # 64 packets, each 31 Hz wide
 

@@ -2,16 +2,15 @@
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import ndimage
 
+from tdalib._arrays import Floats
 from tdalib.errors import one_of, positive
 from tdalib.signals.whitening import FRAME, HOP, RATE
 from tdalib.studies.wheeze import frames as _frames
 from tdalib.studies.wheeze.frames import FRAME_COLUMNS, as_sound, frame_scores
 from tdalib.studies.wheeze.learned import WHEEZE_COLUMNS, shipped_model
-
-Floats = NDArray[np.float64]
 
 METHODS = ("loops", "learned")
 THRESHOLD = 0.16  # of the loops; chosen on the development half of the 80 children on whom they were designed

@@ -16,13 +16,12 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from scipy import fft
 
+from tdalib._arrays import Floats, Ints
 from tdalib._jit import on_every_core
 from tdalib.errors import LARGEST_VALUE, InputError, as_series, positive, whole
 from tdalib.signals import whitening
 from tdalib.signals.whitening import FRAME, HOP, RATE, Spectra
 from tdalib.topology.window_loops import MAX_POINTS, longest_loops
-
-Floats = NDArray[np.float64]
 
 SPAN = 320  # samples in the middle of a frame that its windows cover: 80 ms
 LOWEST_RATE, HIGHEST_RATE = 2000, 768_000
@@ -59,7 +58,7 @@ class DetectorSettings:
             raise InputError(f"points can be at most {MAX_POINTS}, not {self.points}.")
 
     @property
-    def starts(self) -> NDArray[np.int64]:
+    def starts(self) -> Ints:
         """Where the windows begin in a frame's waveform."""
         slide = np.linspace(0, 2 * (SPAN - self.dim * self.delay), self.points)
         return FRAME - SPAN + slide.round().astype(np.int64)

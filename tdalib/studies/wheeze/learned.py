@@ -11,9 +11,10 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import ndimage, signal
 
+from tdalib._arrays import Floats
 from tdalib.errors import InputError, positive
 from tdalib.signals.whitening import HOP, RATE
 from tdalib.studies.wheeze._boosted_trees import BoostedTrees
@@ -21,7 +22,6 @@ from tdalib.studies.wheeze.frames import RECIPE, SPAN, Framing, as_sound
 from tdalib.studies.wheeze.measures import NOISE_PEAK, clip_features, features_by_stretch
 from tdalib.studies.wheeze.network import Network
 
-Floats = NDArray[np.float64]
 FrameModel = BoostedTrees | Network  # a file saved by tdalib 0.1 holds a network
 
 MODEL_FILE = Path(__file__).with_name("learned.json")

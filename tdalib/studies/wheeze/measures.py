@@ -13,12 +13,11 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from scipy import fft, ndimage
 
+from tdalib._arrays import Flags, Floats
 from tdalib._jit import on_every_core
 from tdalib.signals.whitening import FRAME, FREQUENCIES, Spectra, in_band
 from tdalib.studies.wheeze._tone_measures import TONE_MEASURES, highest_bins, measure_tones, recurrence, ridges
 from tdalib.studies.wheeze.frames import FRAME_COLUMNS, RECIPE, Block, DetectorSettings, Framing, loop_lifetimes
-
-Floats = NDArray[np.float64]
 
 _BAND = in_band(100, 1200)
 _HERTZ = FREQUENCIES[_BAND]
@@ -67,9 +66,7 @@ def _wander(hertz: Floats) -> Floats:
     return np.log1p(np.fmin(moves, 100))
 
 
-def _of_loudness(
-    power: Floats, level: Floats, floor: float, top: NDArray[np.intp], heard: NDArray[np.bool_]
-) -> dict[str, Floats]:
+def _of_loudness(power: Floats, level: Floats, floor: float, top: NDArray[np.intp], heard: Flags) -> dict[str, Floats]:
     """The measures of the spectrum before whitening. `top` is the bin of each frame's ridge."""
     frames = np.arange(len(power))
     energy = np.log(np.add.reduceat(power, _CUTS, axis=1) + floor)

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.special import expit
 
-Floats = NDArray[np.float64]
+from tdalib._arrays import Floats
 
 _UNITS = 12
 _STEPS, _STEP_SIZE = 150, 0.03

@@ -5,9 +5,10 @@ from fractions import Fraction
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.signal import resample_poly
 
+from tdalib._arrays import Floats, Ints
 from tdalib.errors import as_series, one_of, positive
 from tdalib.signals.delay import autocorrelation
 from tdalib.signals.embedding import delay_embedding
@@ -16,8 +17,6 @@ from tdalib.signals.recording import Signal
 from tdalib.signals.tones import unit_range
 from tdalib.topology.rips import rips
 from tdalib.topology.witness import betti_numbers, lazy_witness, longest_lifetimes
-
-Floats = NDArray[np.float64]
 
 PAPER_RATE = 4410  # Hz
 PAPER_SAMPLES = 4000
@@ -33,7 +32,7 @@ def paper_clip(x: ArrayLike, *, fs: float) -> Floats:
     return unit_range(values[first : first + PAPER_SAMPLES])
 
 
-def critical_lags(x: ArrayLike) -> NDArray[np.int64]:
+def critical_lags(x: ArrayLike) -> Ints:
     """Return the lags at which the autocorrelation turns: lag 0 first, and the last lag computed at the end."""
     slopes = np.diff(autocorrelation(x)) > 0
     return np.concatenate([[0], 1 + np.flatnonzero(slopes[1:] != slopes[:-1]), [len(slopes)]])
@@ -60,7 +59,7 @@ def paper_cloud(clip: Floats, *, count_zero: bool = True) -> Floats:
     return delay_embedding(clip, dim=2, delay=delay)
 
 
-def landmark_diagrams(cloud: Floats, chosen: NDArray[np.int64], *, complex: str = "witness") -> list[Floats]:
+def landmark_diagrams(cloud: Floats, chosen: Ints, *, complex: str = "witness") -> list[Floats]:
     """Return [H0, H1] on the landmarks. Witness scales are radii, and are doubled to compare with edge lengths."""
     if one_of(complex, "complex", COMPLEXES) == "rips":
         return rips(cloud[chosen])

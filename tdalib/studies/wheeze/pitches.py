@@ -6,16 +6,15 @@ in turn lie on two circles. Both have two long loops, and only the torus enclose
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from tdalib._arrays import Floats
 from tdalib.errors import InputError, as_series, positive
 from tdalib.signals.embedding import delay_embedding
 from tdalib.signals.landmarks import landmarks
 from tdalib.signals.windows import samples, window_starts
 from tdalib.topology.rips import rips
 from tdalib.topology.witness import longest_lifetimes
-
-Floats = NDArray[np.float64]
 
 
 def unit_windows(x: ArrayLike, *, dim: int, delay: int = 1) -> Floats:

@@ -3,14 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from tdalib._arrays import Floats
 from tdalib.signals import whitening
 from tdalib.signals.recording import Signal
 from tdalib.studies.wheeze.frames import RECIPE, DetectorSettings, Framing, loop_lifetimes, waveforms
 from tdalib.studies.wheeze.pitches import unit_windows
-
-Floats = NDArray[np.float64]
 
 
 class FrameSteps(NamedTuple):

@@ -11,8 +11,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from tdalib._arrays import Flags, Floats
 from tdalib.datasets.lungsounds.loader import LungRecording, cut_events
 from tdalib.errors import InputError, whole
 from tdalib.evaluation.detections import FALSE_ALARMS, scores_by_threshold
@@ -24,8 +25,6 @@ from tdalib.studies.wheeze.learned import join_peaks, learned_clip_scores, learn
 from tdalib.studies.wheeze.measures import CLIP_FEATURES, FRAME_FEATURES, clip_features, frame_features
 from tdalib.studies.wheeze.network import Network, fit_network
 from tdalib.studies.wheeze.training_sounds import simulate_lessons
-
-Floats = NDArray[np.float64]
 
 NATURAL_SHARE = 1 / 7  # of the recordings in SPRSound's whole 2022 release have a wheeze, stridor or rhonchus
 MOST_FALSE_ALARMS = 0.9  # a minute: a little under the aim of one, since other children will differ
@@ -48,7 +47,7 @@ class Example:
     features: pd.DataFrame
     wheezes: pd.DataFrame
     # The features of the frames to train on, whether each is inside a label, and its weight.
-    _rows: tuple[Floats, NDArray[np.bool_], Floats] = field(init=False, repr=False)
+    _rows: tuple[Floats, Flags, Floats] = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
         times, tones = self.features["time_s"].to_numpy(), self.features["audible ridge, 0.2 s"].to_numpy()
@@ -85,13 +84,13 @@ def describe_clips(clips: Sequence[Signal], *, recipe: DetectorSettings = RECIPE
     return pd.DataFrame(rows, columns=["score", *CLIP_FEATURES])
 
 
-def is_musical(events: pd.DataFrame) -> NDArray[np.bool_]:
+def is_musical(events: pd.DataFrame) -> Flags:
     """Return which labelled events are wheezes, stridor or rhonchi."""
     return np.isin(np.arange(len(events)), musical(events.reset_index(drop=True)).index)
 
 
 @functools.cache
-def _simulated(recipe: DetectorSettings) -> tuple[list[Example], pd.DataFrame, NDArray[np.bool_]]:
+def _simulated(recipe: DetectorSettings) -> tuple[list[Example], pd.DataFrame, Flags]:
     sounds = simulate_lessons()
     events, clips = cut_events(sounds)
     return describe_recordings(sounds, recipe=recipe), describe_clips(clips, recipe=recipe), is_musical(events)
@@ -143,7 +142,7 @@ def fit_frames(examples: Sequence[Example], *, loops: bool = True, recipe: Detec
 
 
 def fit_clips(
-    features: pd.DataFrame, wheezing: NDArray[np.bool_], *, loops: bool = True, recipe: DetectorSettings = RECIPE
+    features: pd.DataFrame, wheezing: Flags, *, loops: bool = True, recipe: DetectorSettings = RECIPE
 ) -> Network:
     """Fit the model that says whether a clip, by its row of describe_clips, is a wheeze."""
     _, simulated, tones = _simulated(recipe)

@@ -6,13 +6,11 @@ alone may say anything about those. These sounds are only ever trained on, and n
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from scipy import fft
 
+from tdalib._arrays import Floats
 from tdalib.datasets.lungsounds.loader import LungRecording
 from tdalib.signals.recording import Signal
-
-Floats = NDArray[np.float64]
 
 _FS = 4000
 _SECONDS = 2.0
