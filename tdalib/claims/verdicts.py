@@ -31,7 +31,8 @@ class Claims:
     untestable: str = ""
     change: str = ""
     rows: list[dict[str, Any]] = field(default_factory=list)
-    _shown: list[dict[str, Any]] = field(default_factory=list, init=False, repr=False, compare=False)
+    # A plain default is kept on the class, where pickles of version 0.1.0 find it.
+    _shown: Sequence[dict[str, Any]] = field(default=(), init=False, repr=False, compare=False)
 
     def _add(
         self, id: str, source: str, published: float | None, ours: float | None, verdict: str, *notes: str

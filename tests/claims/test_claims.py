@@ -68,3 +68,9 @@ def test_a_comparison_keeps_its_tolerance():
     claims.compare("a", "Table 1", published=90, reproduced=95, tolerance=3, or_above=True)
     claims.compare("b", "Table 1", published=70, reproduced=71, tolerance=2, guess=70)
     assert [(row["tolerance"], row["or_above"]) for row in claims.rows] == [(3, True), (2, False)]
+
+
+def test_claims_that_version_0_1_pickled_can_be_shown():
+    claims = Claims.__new__(Claims)
+    vars(claims).update(notebook="n", data="d", untestable="", change="", rows=[{"id": "a"}])
+    assert claims._latest() == [{"id": "a"}] and claims._latest() == []
