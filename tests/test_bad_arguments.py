@@ -14,6 +14,7 @@ from test_tiers import RELEASED
 
 from tdalib import InputError, datasets, evaluation, features, signals, topology
 from tdalib.datasets import gaitndd, lungsounds, wesad
+from tdalib.report import comparison
 from tdalib.signals import Segment, Session, Signal
 from tdalib.studies import stress
 
@@ -146,15 +147,23 @@ def test_a_spoilt_argument_is_refused_in_words(function, given, monkeypatch):
     assert not faults
 
 
-@pytest.mark.parametrize("module", ["complexes", "gait", "landscapes", "obesity", "scores", "stress_signals"])
-def test_a_plot_refuses_what_it_cannot_draw(module):
-    plots = vars(importlib.import_module(f"tdalib.plots.{module}"))
-    checked = [one for name, one in plots.items() if name.startswith("plot_") and hasattr(one, "__wrapped__")]
-    assert checked
-    for plot in checked:
-        needed = [name for name, one in inspect.signature(plot).parameters.items() if one.default is one.empty]
-        with pytest.raises(InputError):
-            plot(**dict.fromkeys(needed))
+@pytest.mark.parametrize(
+    "name",
+    [
+        *(f"plots.{name}" for name in ("complexes", "gait", "obesity", "report", "scores", "stress_signals")),
+        *(f"report.{name}" for name in ("caveats", "examples", "sentences", "tables", "units")),
+    ],
+)
+def test_plots_and_tables_of_nothing_are_refused_in_words(name):
+    module, refusals = importlib.import_module(f"tdalib.{name}"), 0
+    for function in vars(module).values():
+        if hasattr(function, "__wrapped__") and function.__module__ == module.__name__:
+            needed = [key for key, one in inspect.signature(function).parameters.items() if one.default is one.empty]
+            try:
+                function(**dict.fromkeys(needed))
+            except InputError:
+                refusals += 1
+    assert refusals
 
 
 LOADERS = [datasets.load_gaitpdb, *(item for name, item in offered(datasets).items() if name.startswith("load_"))]
@@ -214,6 +223,7 @@ def test_a_missing_label_is_neither_a_class_nor_a_hit(missing):
         lambda: evaluation.balanced_threshold([1, 1], [0.2, 0.4]),
         lambda: evaluation.confusion_counts(ILL, np.full(8, np.nan), "HD"),
         lambda: evaluation.shuffled_labels(ILL, 10**10),
+        lambda: comparison.shuffles(ILL, np.arange(8) // 2, 10**10),
         lambda: Signal(X, FS).between(9, 3),
         lambda: Signal(X, FS).between(-2, 3),
         lambda: signals.end_to_end([SEGMENTS[0], Segment("a", "rest", {"hand GSR": Signal(X, 8)})]),

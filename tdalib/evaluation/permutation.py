@@ -22,6 +22,11 @@ class PermutationResult:
     p: float
 
 
+def _require_room(shuffles: int, labels: int) -> None:
+    if shuffles * labels > _MOST_LABELS:
+        raise InputError(f"{shuffles:,} shuffles do not fit in memory. Ask for at most {_MOST_LABELS // labels:,}.")
+
+
 def shuffled_labels(labels: ArrayLike, count: int, *, groups: ArrayLike | None = None, seed: int = 0) -> NDArray[Any]:
     """Return `count` shuffles of the labels, shape (count, n).
 
@@ -34,8 +39,7 @@ def shuffled_labels(labels: ArrayLike, count: int, *, groups: ArrayLike | None =
     values, count = np.asarray(labels), whole(count, "the number of shuffles")
     if values.ndim != 1 or len(values) < 2:
         raise InputError(f"labels must be a list of at least two labels, but has shape {values.shape}.")
-    if count * len(values) > _MOST_LABELS:
-        raise InputError(f"{count:,} shuffles do not fit in memory. Ask for at most {_MOST_LABELS // len(values):,}.")
+    _require_room(count, len(values))
     _present(labels, "labels")
     _present([] if groups is None else groups, "groups")
     people = np.arange(len(values)) if groups is None else np.asarray(groups)

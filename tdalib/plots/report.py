@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial.distance import pdist, squareform
 
+from tdalib.errors import _explained
 from tdalib.plots import style
 from tdalib.plots.origins import _draw_points, _flattened, plot_level_origins, plot_loop_origins
 from tdalib.plots.topology import plot_diagram
@@ -31,6 +32,7 @@ Floats = NDArray[np.float64]
 _COLOURS = {PLAIN: style.PLAIN, SELECTED: style.PLAIN, BOTH: style.GREEN}
 
 
+@_explained
 def as_label(text: str, width: int = 24) -> str:
     """Shorten a user's text, and keep matplotlib from reading it as mathematics.
 
@@ -41,6 +43,7 @@ def as_label(text: str, width: int = 24) -> str:
     return (text if len(text) <= width else text[: width - 1] + "…").replace("$", r"\$")
 
 
+@_explained
 def plot_recording(ax: Axes, signal: Signal, *, colour: str, unit: TimeUnit | None = None) -> None:
     """Draw a signal of any length, as its envelope if it is long, with its gaps shaded. Time is in s, or `unit`."""
     if unit:
@@ -58,6 +61,7 @@ def plot_recording(ax: Axes, signal: Signal, *, colour: str, unit: TimeUnit | No
     ax.margins(x=0)
 
 
+@_explained
 def plot_typical_recordings(signals: Mapping[str, Sequence[Signal]], rows: Mapping[str, int]) -> Figure:
     """Return a figure with a row for each label and a column for each of the first four channels."""
     channels = list(signals)[:4]
@@ -93,6 +97,7 @@ def _share_scale(axes: NDArray[Any]) -> None:
         ax.locator_params(nbins=3, steps=[1, 2, 5, 10])  # these panels are small
 
 
+@_explained
 def plot_level_examples(pieces: Mapping[str, Floats], bars: Mapping[str, Origins], *, fs: float) -> Figure:
     """Return a figure of each label's piece with its eight longest level-set bars, beside its diagram."""
     figure, axes, unit = _piece_rows(pieces, fs, [3.6, 1])
@@ -105,6 +110,7 @@ def plot_level_examples(pieces: Mapping[str, Floats], bars: Mapping[str, Origins
     return figure
 
 
+@_explained
 def plot_loop_examples(
     pieces: Mapping[str, Floats],
     loops: Mapping[str, Origins],
@@ -128,6 +134,7 @@ def plot_loop_examples(
     return figure
 
 
+@_explained
 def plot_choice(ax: Axes, curve: Floats, chosen: int, *, first: int = 0, step: int = 1, found: bool = True) -> None:
     """Draw a curve over whole numbers from `first`, `step` apart, and ring the one that was chosen, if any was."""
     ax.plot(first + step * np.arange(len(curve)), curve, ".-" if len(curve) < 40 else "-", color=style.BLUE)
@@ -137,6 +144,7 @@ def plot_choice(ax: Axes, curve: Floats, chosen: int, *, first: int = 0, step: i
     ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
 
 
+@_explained
 def plot_embedding_rules(axes: Sequence[Axes], choice: EmbeddingChoice) -> None:
     """Draw the three rules' curves on three axes, each with its choice."""
     plot_choice(axes[0], choice.correlation, choice.by_correlation, found=choice.correlation_found)
@@ -149,6 +157,7 @@ def plot_embedding_rules(axes: Sequence[Axes], choice: EmbeddingChoice) -> None:
     axes[2].set(xlabel="dimension", ylabel="false neighbours (%)", title=f"near its lowest from {choice.dim}")
 
 
+@_explained
 def plot_shuffled_scores(ax: Axes, null: Floats, observed: float, *, label: str) -> None:
     """Draw a histogram of what chance gives, and a line at what was found."""
     low, high = min(null.min(), observed), max(null.max(), observed)
@@ -160,6 +169,7 @@ def plot_shuffled_scores(ax: Axes, null: Floats, observed: float, *, label: str)
     ax.yaxis.set_major_locator(MaxNLocator(4, integer=True))
 
 
+@_explained
 def plot_comparison(ax: Axes, result: Comparison) -> None:
     """Draw each set's AUC with its interval and, if covariates were removed, what it was before."""
     ax.axvline(0.5, color=style.CHANCE, ls="--", lw=1, label="guessing")

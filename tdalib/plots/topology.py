@@ -33,6 +33,7 @@ def _colour(name: str, position: int) -> str:
     return DEGREES.get(name.upper(), PALETTE[position % len(PALETTE)])
 
 
+@_explained
 def plot_diagram(ax: Axes, diagrams: Any, *, unit: str = "", legend: bool = True) -> None:
     """Draw one diagram, a list by degree or a dict by name, on square axes. Infinite bars sit on a dotted line."""
     diagrams = _labelled(diagrams)

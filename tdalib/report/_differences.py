@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import special, stats
 
 from tdalib.errors import InputError, whole
-from tdalib.evaluation.permutation import permutation_p
+from tdalib.evaluation.permutation import _require_room, permutation_p
 from tdalib.report.comparison import ALPHA, _as_values, _checked, shuffles
 
 Floats = NDArray[np.float64]
@@ -87,6 +87,7 @@ def _tested(cells: list[Floats], people: Codes, names: list[Any], count: int, se
     if known.size and not groups.any():
         # What age leaves of a label is large only at ages that have both labels. A shuffle would spread it over all
         # ages and make p too small, so its signs are drawn instead.
+        _require_room(count, len(people))
         signs = np.random.default_rng(seed).choice([-1, 1], (count, len(people), 1))
         null = [simes(sign * design) for sign in signs]
     else:

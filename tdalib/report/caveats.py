@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from tdalib.errors import _explained
 from tdalib.evaluation.scores import interval_text
 from tdalib.io.manifest import Study
 from tdalib.report._contrast import Contrast, _as_numbers
@@ -33,6 +34,7 @@ _CLUES = {
 }
 
 
+@_explained
 def circumstances(study: Study, seen: Channels) -> dict[str, list[Features]]:
     """Return sets of features that hold no signal, only how and when the parts in `seen` were recorded.
 
@@ -89,6 +91,7 @@ def _is_its_own_step(signal: Signal) -> bool:
     return bool(np.nanmin(signal.values) > 0) and (abs(steps - 1) < 0.05 or abs(steps / 1000 - 1) < 0.05)
 
 
+@_explained
 def look_like_events(study: Study) -> list[str]:
     """Return the channels that were put on a clock although their rows seem to be strides, beats or breaths.
 
@@ -105,6 +108,7 @@ def look_like_events(study: Study) -> list[str]:
     return found
 
 
+@_explained
 def events_caution(study: Study) -> str:
     """Return a warning about look_like_events(), or an empty string."""
     if not (channels := look_like_events(study)):
@@ -117,6 +121,7 @@ def events_caution(study: Study) -> str:
     )
 
 
+@_explained
 def sessions_note(study: Study) -> str:
     """Say which rows are shuffled together, where that is not obvious. Otherwise return an empty string."""
     rows = pd.DataFrame({"subject": study.subjects, "label": study.labels, "session": study.sessions})
@@ -134,6 +139,7 @@ def sessions_note(study: Study) -> str:
     return " ".join(said)
 
 
+@_explained
 def trim_offer(signals: Channels) -> str:
     """Say how much the windowed method reads, if the lengths differ by over 5%. Otherwise return an empty string."""
     if not (channels := [channel for channel in signals if suits_if_trimmed(signals[channel])]):
@@ -152,6 +158,7 @@ def _suspects(control: Comparison) -> list[str]:
     return list(control.scores.index[control.scores["p"] <= ALPHA])
 
 
+@_explained
 def cautions(
     study: Study,
     result: Comparison,

@@ -18,9 +18,9 @@ from sklearn import config_context
 from tdalib.controls import _learner, _rows, _study
 from tdalib.controls import compare as engine
 from tdalib.controls.result import _verdict
-from tdalib.errors import InputError, as_numbers, require_finite, whole
+from tdalib.errors import InputError, _explained, as_numbers, require_finite, whole
 from tdalib.evaluation.folds import _leaving_out
-from tdalib.evaluation.permutation import permutation_p, shuffled_labels
+from tdalib.evaluation.permutation import _require_room, permutation_p, shuffled_labels
 from tdalib.evaluation.scores import interval_text
 
 Floats = NDArray[np.float64]
@@ -41,7 +41,7 @@ def shuffles(labels: Codes, subjects: Codes, count: int, *, seed: int = 0, sessi
     """
     labels = _study._one_for_each(labels, "labels", np.size(labels)).to_numpy()
     subjects = _study._coded(_study._one_for_each(subjects, "subjects", len(labels)))[0]
-    count = whole(count, "count")
+    _require_room(count := whole(count, "count"), len(labels))
     if sessions is not None:
         if np.shape(sessions) != np.shape(labels) or pd.isna(np.asarray(sessions)).any():
             raise InputError(f"sessions must name a session for each of the {len(labels)} rows.")
@@ -210,6 +210,7 @@ class Comparison:
         return " ".join([f"{self.headline}.", self._evidence(), *([self._gain_text()] if self._has_rival else [])])
 
 
+@_explained
 def feature_sets(
     plain: Sequence[Features], topology: Mapping[str, Sequence[Features]], *, selected: bool = False
 ) -> dict[str, list[Features]]:

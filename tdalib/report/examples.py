@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tdalib.controls._study import _one_for_each
-from tdalib.errors import InputError, whole
+from tdalib.errors import InputError, _explained, whole
 from tdalib.report.quality import SAMPLED_HZ, excerpt, typical
 from tdalib.signals.embedding_choice import EmbeddingChoice
 from tdalib.signals.recording import Signal
@@ -16,6 +16,7 @@ Floats = NDArray[np.float64]
 MOST_LABELS = 6
 
 
+@_explained
 def typical_rows(signals: Sequence[Signal], labels: ArrayLike) -> dict[str, int]:
     """Return the position of a typical recording of each label, for the first six labels."""
     names = _one_for_each(labels, "labels", len(signals)).to_numpy()
@@ -23,6 +24,7 @@ def typical_rows(signals: Sequence[Signal], labels: ArrayLike) -> dict[str, int]
     return {label: int(at[typical([signals[row] for row in at.tolist()])]) for label, at in rows.items()}
 
 
+@_explained
 def typical_choice(choices: Mapping[int, EmbeddingChoice]) -> int:
     """Return the position of the recording whose delays and dimension are most like the medians."""
     if not choices:
@@ -31,6 +33,7 @@ def typical_choice(choices: Mapping[int, EmbeddingChoice]) -> int:
     return list(choices)[np.abs(values - np.median(values, axis=0)).sum(axis=1).round(9).argmin()]
 
 
+@_explained
 def example_pieces(
     signals: Mapping[str, Signal],
     choices: Mapping[int, EmbeddingChoice],
@@ -55,6 +58,7 @@ def example_pieces(
     return pieces, tau, d
 
 
+@_explained
 def embeddable(pieces: Mapping[str, Floats], *, delay: int, dim: int) -> dict[str, Floats]:
     """Return the pieces that vary, and are long enough for ten points."""
     return {label: x for label, x in pieces.items() if len(x) >= (dim - 1) * delay + 10 and np.ptp(x) > 0}

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from tdalib import __version__
+from tdalib.errors import _explained
 from tdalib.io.manifest import Study
 from tdalib.report._contrast import Contrast
 from tdalib.report.comparison import Comparison
@@ -130,6 +131,7 @@ def _both_questions(question: Contrast) -> list[str]:
     return said
 
 
+@_explained
 def methods_paragraph(
     study: Study,
     seen: Channels,

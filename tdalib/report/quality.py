@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from tdalib.errors import InputError, positive, whole
+from tdalib.errors import InputError, _explained, positive, whole
 from tdalib.signals.delay import autocorrelation
 from tdalib.signals.embedding_choice import LEAST_SAMPLES, EmbeddingChoice, choose_embedding
 from tdalib.signals.gaps import fill_gaps, runs
@@ -117,12 +117,14 @@ def made_alike(signals: Sequence[Signal]) -> list[Signal]:
     return alike
 
 
+@_explained
 def longest_stretch(signal: Signal) -> Floats:
     """Return the longest part without a missing sample."""
     bounds = runs(~np.isnan(signal.values))
     return signal.values[slice(*bounds[np.ptp(bounds, axis=1).argmax()])] if len(bounds) else np.empty(0)
 
 
+@_explained
 def excerpt(signal: Signal, count: int) -> Floats:
     """Return the middle `count` samples of the longest stretch.
 

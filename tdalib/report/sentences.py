@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from tdalib.errors import _explained
 from tdalib.io.manifest import Study
 from tdalib.report.caveats import events_caution, sessions_note
 from tdalib.report.shared_samples import was_thinned
@@ -13,6 +14,7 @@ from tdalib.signals.recording import Signal
 Channels = Mapping[str, Sequence[Signal]]
 
 
+@_explained
 def study_notes(study: Study) -> list[str]:
     """Return how each channel was sampled, and anything to check about its rate or the sessions."""
     several = len(study.signals) > 1
@@ -20,6 +22,7 @@ def study_notes(study: Study) -> list[str]:
     return list(filter(None, [" ".join(rates), events_caution(study), sessions_note(study)]))
 
 
+@_explained
 def embedding_text(delay: int, dim: int, *, fs: float) -> str:
     """Say what embedding the examples use.
 
@@ -50,6 +53,7 @@ def cuts(study: Study, seen: Channels) -> list[str]:
     return said
 
 
+@_explained
 def samples_text(study: Study, seen: Channels) -> str:
     """Say which samples plain statistics and topology are given."""
     if not (said := cuts(study, seen)):

@@ -7,7 +7,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
-from tdalib.errors import InputError, positive
+from tdalib.errors import InputError, _explained, positive
 from tdalib.report.method_choice import _unequal
 from tdalib.report.quality import SOUND_HZ, _checked_signals, longest_stretch
 from tdalib.report.recording_features import SUBWINDOW_HZ
@@ -59,6 +59,7 @@ def _thinned(signal: Signal, most: int, block: int, *, aligned: bool) -> Signal:
     return thin if len(longest_stretch(thin)) >= min(length // 2, len(longest_stretch(signal))) else signal
 
 
+@_explained
 def same_samples(
     signals: Mapping[str, Sequence[Signal]],
     methods: Mapping[str, Collection[str]],
@@ -99,6 +100,7 @@ def same_samples(
     return result
 
 
+@_explained
 def share_kept(before: Sequence[Signal], after: Sequence[Signal]) -> float:
     """Return the share of a channel's samples that is left."""
     whole, kept = (sum(np.count_nonzero(~np.isnan(signal.values)) for signal in each) for each in (before, after))

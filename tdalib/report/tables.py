@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from tdalib.controls._study import _one_for_each
+from tdalib.errors import _explained
 from tdalib.evaluation.scores import interval_text
 from tdalib.features.surrogate_test import LoopTest
 from tdalib.io.manifest import Study
@@ -28,6 +29,7 @@ def _checked_labels(study: Study, labels: ArrayLike) -> np.ndarray:
     return _one_for_each(labels, "labels", len(study.segments)).to_numpy()
 
 
+@_explained
 def overview(study: Study, labels: ArrayLike) -> pd.DataFrame:
     """Return each label's numbers of subjects, sessions and recordings, and their lengths."""
     signals, labels = next(iter(study.signals.values())), _checked_labels(study, labels)
@@ -45,6 +47,7 @@ def overview(study: Study, labels: ArrayLike) -> pd.DataFrame:
     return table.round().astype(int).reset_index() if unit.name == "samples" else table.reset_index()
 
 
+@_explained
 def fault_table(study: Study, labels: ArrayLike) -> pd.DataFrame:
     """Return the faults of each channel of each recording, in percent, with what was found while reading it."""
     rows = study.rows.reset_index()
@@ -57,6 +60,7 @@ def fault_table(study: Study, labels: ArrayLike) -> pd.DataFrame:
     return table.assign(**{_NOTES: rows["notes"]})
 
 
+@_explained
 def mean_faults(table: pd.DataFrame) -> pd.DataFrame:
     """Return the means of fault_table() by label, and by channel if there are several."""
     keys = ["channel", "label"] if table["channel"].nunique() > 1 else ["label"]
@@ -64,6 +68,7 @@ def mean_faults(table: pd.DataFrame) -> pd.DataFrame:
     return means.sort_values(keys[0], key=lambda column: column.factorize()[0], kind="stable")
 
 
+@_explained
 def worst_faults(table: pd.DataFrame) -> pd.DataFrame:
     """Return the rows of fault_table() with a fault in 1% of their samples or more, the worst first."""
     worst = table[FAULTS].max(axis=1).sort_values(ascending=False, kind="stable")
@@ -71,6 +76,7 @@ def worst_faults(table: pd.DataFrame) -> pd.DataFrame:
     return table.loc[worst.index[worst >= 1]].drop(columns=idle)
 
 
+@_explained
 def reading_notes(table: pd.DataFrame) -> pd.DataFrame:
     """Return one example of each kind of note in fault_table(), with its file and the number of files that have it."""
     noted = table[table[_NOTES] != ""].drop_duplicates(["subject", "file", _NOTES])
@@ -79,6 +85,7 @@ def reading_notes(table: pd.DataFrame) -> pd.DataFrame:
     return kinds.agg(**columns).sort_values("files", ascending=False, kind="stable").reset_index(drop=True)
 
 
+@_explained
 def labelled_units(study: Study, labels: ArrayLike) -> pd.DataFrame:
     """Return what a shuffle moves, a row for each: a subject who has one label, or a session of one who has several.
 
@@ -93,6 +100,7 @@ def labelled_units(study: Study, labels: ArrayLike) -> pd.DataFrame:
     return table.iloc[order.argsort(kind="stable")].reset_index(drop=True)
 
 
+@_explained
 def loop_table(tests: Mapping[str, LoopTest]) -> pd.DataFrame:
     """Return each label's loop_test(), with its meaning in words."""
     readings = {
@@ -108,6 +116,7 @@ def loop_table(tests: Mapping[str, LoopTest]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["label", "lifetime (SD)", "p, shuffled", "p, random phases", "the loop is"])
 
 
+@_explained
 def check_table(control: Comparison, blind: Comparison) -> pd.DataFrame:
     """Return the scores of checks(), and the best score from random labels."""
     means = control.scores.filter(["by group"])
@@ -125,6 +134,7 @@ def _with_intervals(result: Comparison) -> pd.DataFrame:
     return table.assign(p=scores["p"].map("{:.2g}".format))
 
 
+@_explained
 def embedding_table(choices: Mapping[str, Mapping[int, EmbeddingChoice]]) -> pd.DataFrame:
     """Return, for each channel, the median and quartiles of each rule's choice, and how often it found none."""
 
@@ -148,6 +158,7 @@ def embedding_table(choices: Mapping[str, Mapping[int, EmbeddingChoice]]) -> pd.
     return pd.DataFrame.from_dict(rows, orient="index")
 
 
+@_explained
 def methods_table(chosen: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     """Return each method's rule, and whether choose_methods() uses it for each channel."""
     words = {
@@ -163,6 +174,7 @@ def methods_table(chosen: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     return pd.concat([pd.Series(RULES, name="is for"), pd.DataFrame(columns, index=list(RULES))], axis=1)
 
 
+@_explained
 def score_table(result: Comparison) -> pd.DataFrame:
     """Return each set's scores with their intervals, the share of each label that it got right, and its p-value."""
     table = _with_intervals(result)
@@ -193,6 +205,7 @@ def prediction_table(result: Comparison, where: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([places, result.predictions, *([] if result.measure == "concordance" else scores)], axis=1)
 
 
+@_explained
 def feature_table(
     study: Study,
     labels: ArrayLike,

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from tdalib.errors import _explained
 from tdalib.signals.recording import Signal
 
 _UNITS = {"days": 86_400, "h": 3600, "min": 60}
@@ -19,6 +20,7 @@ class TimeUnit:
         return "sample number" if self.name == "samples" else f"time ({self.name})"
 
 
+@_explained
 def time_unit(duration_s: float, *, fs: float) -> TimeUnit:
     """Return the largest unit that fits a duration three times. At 1 Hz, which may mean events, it is the sample.
 
@@ -30,6 +32,7 @@ def time_unit(duration_s: float, *, fs: float) -> TimeUnit:
     return next((TimeUnit(*unit) for unit in _UNITS.items() if duration_s >= 3 * unit[1]), TimeUnit("s", 1))
 
 
+@_explained
 def duration_text(duration_s: float, *, fs: float) -> str:
     """Return a duration with its unit.
 
@@ -41,6 +44,7 @@ def duration_text(duration_s: float, *, fs: float) -> str:
     return f"{size:,.0f} {unit.name}" if size >= 100 else f"{size:.3g} {unit.name}"
 
 
+@_explained
 def rate_text(signals: Sequence[Signal]) -> str:
     """Say how a channel was sampled, and what made_alike() does about several rates."""
     low, high = min(signal.fs for signal in signals), max(signal.fs for signal in signals)
