@@ -45,7 +45,7 @@ def test_the_modules_that_a_page_names_exist(page):
     files = [
         path.as_posix() for path in [*ROOT.glob("*.py"), *ROOT.glob("tdalib/**/*.py"), *ROOT.glob("tests/**/*.py")]
     ]
-    named = [name for name in re.findall(r"`([\w/]+\.py)`", text(page)) if "NAME" not in name]
+    named = [name for name in re.findall(r"`([\w/]+\.py)`", text(page)) if not re.search("NAME|NN", name)]
     assert named and not [name for name in named if not any(file.endswith(f"/{name}") for file in files)]
 
 

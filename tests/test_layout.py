@@ -49,7 +49,7 @@ def imported(module):
 
 
 IMPORTS = {module: set(imported(module)) for module in FILES if module != "tdalib"}
-OURS = {module: {name for name in names if name.startswith("tdalib")} for module, names in IMPORTS.items()}
+OURS = {module: {name for name in names if name.startswith("tdalib.")} for module, names in IMPORTS.items()}
 
 
 def folder(module):
@@ -60,6 +60,7 @@ def test_imports_run_one_way():
     assert {folder(module) for module in OURS} == set(LAYER)
     upwards = [(one, other) for one in OURS for other in OURS[one] if LAYER[folder(other)] > LAYER[folder(one)]]
     assert not upwards
+    assert {folder(module) for module, names in IMPORTS.items() if "tdalib" in names} <= {"runner"}
 
 
 @pytest.mark.parametrize("unit", [str, folder], ids=["modules", "folders"])
