@@ -179,7 +179,7 @@ class Page:
 
     def widget(self, widget: Any, instead: str) -> None:
         """Show a widget to someone who can use it, and the sentence `instead` when papermill runs the notebook."""
-        request = getattr(getattr(get_ipython(), "kernel", None), "get_parent", dict)()
+        request: dict[str, Any] = getattr(getattr(get_ipython(), "kernel", None), "get_parent", dict)()
         unattended = request.get("content", {}).get("allow_stdin") is False
         bundle = {} if unattended else widget._repr_mimebundle_() or {}
         display({**bundle, "text/plain": instead}, raw=True)

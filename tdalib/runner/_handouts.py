@@ -59,7 +59,8 @@ def _unlink_what_is_left_behind(cells: list[dict[str, Any]], name: str) -> None:
 
 def handout(path: Path, *, short: bool = False) -> nbformat.NotebookNode:
     """Return the students' copy of a notebook. A `short` one ends at the exercises."""
-    original, cells = notebooks.read(path), []
+    original = notebooks.read(path)
+    cells: list[dict[str, Any]] = []
     kept = [cell for cell in original["cells"] if not notebooks.has_tag(cell, "injected-parameters")]
     if short:
         kept = main_path(kept, note="")
