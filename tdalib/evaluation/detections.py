@@ -13,7 +13,7 @@ from scipy.optimize import linear_sum_assignment
 from scipy.stats import rankdata
 
 from tdalib._arrays import Flags, Floats
-from tdalib.errors import InputError, positive
+from tdalib.errors import InputError, _explained, positive
 from tdalib.evaluation.bootstrap import draw_people, middle_95
 from tdalib.evaluation.scores import interval_text
 
@@ -47,6 +47,7 @@ def match_events(found: pd.DataFrame, labelled: pd.DataFrame) -> Flags:
     return np.isin(np.arange(len(found)), rows[allowed[rows, columns]])
 
 
+@_explained
 def tally_detections(
     found: Sequence[pd.DataFrame], labelled: Sequence[pd.DataFrame], durations_s: Sequence[float]
 ) -> pd.DataFrame:
@@ -80,6 +81,7 @@ def _scores(sums: Floats, share: float | None) -> dict[str, Floats]:
     }
 
 
+@_explained
 def detection_scores(tally: pd.DataFrame, *, share: float | None = None) -> dict[str, float]:
     """Return the F1, precision and recall of a tally, and the false alarms a minute in recordings without a label.
 
@@ -96,6 +98,7 @@ def _resampled(tally: pd.DataFrame, groups: ArrayLike, share: float | None, seed
     return _scores(draw_people(len(sums), seed=seed)[0] @ sums, share)
 
 
+@_explained
 def detection_intervals(
     tally: pd.DataFrame, groups: ArrayLike, *, share: float | None = None, seed: int = 0
 ) -> dict[str, str]:
@@ -107,6 +110,7 @@ def detection_intervals(
     return texts
 
 
+@_explained
 def f1_difference(
     first: pd.DataFrame, second: pd.DataFrame, groups: ArrayLike, *, share: float | None = None, seed: int = 0
 ) -> tuple[float, float, float]:
@@ -116,6 +120,7 @@ def f1_difference(
     return one - other, *middle_95(ones - others)
 
 
+@_explained
 def scores_by_threshold(
     found: Sequence[pd.DataFrame],
     labelled: Sequence[pd.DataFrame],

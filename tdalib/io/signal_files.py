@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tdalib.errors import InputError, warn
+from tdalib.errors import SignalWarning as SignalWarning  # a released name of this module
 from tdalib.io._arguments import as_path, as_rate
 from tdalib.io._table.column_names import Column
 from tdalib.io._table.even_sampling import count

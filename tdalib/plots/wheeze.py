@@ -14,6 +14,7 @@ from scipy import signal
 from sklearn.metrics import roc_curve
 
 from tdalib._arrays import Flags, Floats, Ints
+from tdalib.errors import _explained
 from tdalib.evaluation.auc import auc
 from tdalib.evaluation.detections import FALSE_ALARMS
 from tdalib.plots import style
@@ -33,11 +34,13 @@ METHODS = {
 }
 
 
+@_explained
 def kind_colour(kind: str) -> str:
     """Normal breath is grey throughout, and anything else red."""
     return style.GREY if kind.lower().startswith("normal") else style.RED
 
 
+@_explained
 def plot_square(ax: Axes, cloud: Floats, title: str, *, colour: str = style.BLUE, limit: float = 1.1) -> None:
     """Draw the points (x(t), x(t + τ)) on fixed, square axes. Only the outer axes of a grid are labelled."""
     few = len(cloud) <= 300
@@ -48,6 +51,7 @@ def plot_square(ax: Axes, cloud: Floats, title: str, *, colour: str = style.BLUE
     ax.label_outer()
 
 
+@_explained
 def plot_rocs(ax: Axes, labels: ArrayLike, scores: pd.DataFrame) -> None:
     """Draw the ROC curve of each column of scores, with its AUC in the legend."""
     ax.plot([0, 1], [0, 1], color=style.GREY, lw=0.8, ls=":")
@@ -58,6 +62,7 @@ def plot_rocs(ax: Axes, labels: ArrayLike, scores: pd.DataFrame) -> None:
     ax.legend(loc="lower right", title="AUC", frameon=True, framealpha=0.9, edgecolor="none")
 
 
+@_explained
 def plot_spectrogram(ax: Axes, sound: Signal, *, start_s: float = 0, top_hz: float = 1300) -> None:
     """Draw a sound that begins at start_s, with 70 dB between white and black."""
     size = round(0.064 * sound.fs)
@@ -94,6 +99,7 @@ def _plot_score(ax: Axes, frames: pd.DataFrame, threshold: float, colour: str) -
     ax.set_ylim(0, None)
 
 
+@_explained
 def plot_detections(
     axes: Mapping[int, Axes],
     sound: Signal,

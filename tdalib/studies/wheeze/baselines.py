@@ -11,6 +11,7 @@ import pywt
 from scipy import fft, ndimage, special
 
 from tdalib._arrays import Floats
+from tdalib.errors import _explained
 from tdalib.signals.recording import Signal
 from tdalib.signals.whitening import Spectra, in_band
 from tdalib.studies.wheeze.frames import RECIPE, DetectorSettings, Measure, frame_scores, loop_lifetimes
@@ -18,6 +19,7 @@ from tdalib.studies.wheeze.frames import RECIPE, DetectorSettings, Measure, fram
 _LEVELS = 6  # 64 packets, each 31 Hz wide
 
 
+@_explained
 def fourier_peakiness(spectra: Spectra, recipe: DetectorSettings) -> Floats:
     """How far from flat each spectrum is: the log of its mean power over its geometric mean, smoothed over 39 Hz."""
     band = np.abs(spectra[:, in_band(recipe.low_hz, recipe.high_hz)]) ** 2
@@ -25,6 +27,7 @@ def fourier_peakiness(spectra: Spectra, recipe: DetectorSettings) -> Floats:
     return np.log(power.mean(axis=1)) - np.log(power).mean(axis=1)
 
 
+@_explained
 def wavelet_concentration(spectra: Spectra, recipe: DetectorSettings) -> Floats:
     """How few db8 wavelet packets hold each frame's energy: the greatest possible entropy less that of their shares."""
     tree = pywt.WaveletPacket(fft.irfft(spectra), "db8", "periodization", maxlevel=_LEVELS, axis=1)
@@ -39,6 +42,7 @@ MEASURES: dict[str, Measure] = {
 }
 
 
+@_explained
 def score_frames(
     sounds: Sequence[Signal], *, measure: Measure, recipe: DetectorSettings = RECIPE
 ) -> list[pd.DataFrame]:
@@ -46,11 +50,13 @@ def score_frames(
     return [frame_scores(sound.values, fs=sound.fs, recipe=recipe, measure=measure) for sound in sounds]
 
 
+@_explained
 def score_clips(clips: Sequence[Signal], *, measure: Measure, recipe: DetectorSettings = RECIPE) -> Floats:
     """Return the mean frame score of each clip on its own. With loop_lifetimes that is its wheeze_score."""
     return np.array([frames["score"].mean() for frames in score_frames(clips, measure=measure, recipe=recipe)])
 
 
+@_explained
 def with_noise(clips: Sequence[Signal], *, snr_db: float, seed: int = 0) -> list[Signal]:
     """Return the clips with white noise added, whose power is snr_db below each clip's own."""
     rng, share = np.random.default_rng(seed), 10 ** (-snr_db / 20)

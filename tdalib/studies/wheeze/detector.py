@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from scipy import ndimage
 
 from tdalib._arrays import Floats
-from tdalib.errors import one_of, positive
+from tdalib.errors import _explained, one_of, positive
 from tdalib.signals.whitening import FRAME, HOP, RATE
 from tdalib.studies.wheeze import frames as _frames
 from tdalib.studies.wheeze.frames import FRAME_COLUMNS, as_sound, frame_scores
@@ -42,6 +42,7 @@ def _onset(times: Floats, amplitudes: Floats, outside: float) -> float:
     return float(np.interp(half, amplitudes[first - 1 : first + 1], times[first - 1 : first + 1])) if first else outside
 
 
+@_explained
 def join_frames(
     frames: pd.DataFrame, *, duration_s: float, threshold: float = THRESHOLD, min_duration_s: float = 0.15
 ) -> pd.DataFrame:

@@ -18,7 +18,7 @@ from scipy import fft
 
 from tdalib._arrays import Floats, Ints
 from tdalib._jit import on_every_core
-from tdalib.errors import LARGEST_VALUE, InputError, as_series, positive, whole
+from tdalib.errors import LARGEST_VALUE, InputError, _explained, as_series, positive, whole
 from tdalib.signals import whitening
 from tdalib.signals.whitening import FRAME, HOP, RATE, Spectra
 from tdalib.topology.window_loops import MAX_POINTS, longest_loops
@@ -68,11 +68,13 @@ RECIPE = DetectorSettings()
 Measure = Callable[[Spectra, DetectorSettings], Floats]
 
 
+@_explained
 def waveforms(spectra: Spectra) -> Floats:
     """Each frame at 8 kHz: at 4 kHz a 1 kHz tone's windows would be four points, not a circle."""
     return fft.irfft(spectra, 2 * FRAME)
 
 
+@_explained
 def loop_lifetimes(spectra: Spectra, recipe: DetectorSettings) -> Floats:
     """The longest H1 bar among the windows of each frame."""
     settings: dict[str, Any] = {"dim": recipe.dim, "delay": 2 * recipe.delay, "unit_length": recipe.unit_length}

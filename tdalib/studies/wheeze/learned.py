@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from scipy import ndimage, signal
 
 from tdalib._arrays import Floats
-from tdalib.errors import InputError, positive
+from tdalib.errors import InputError, _explained, positive
 from tdalib.signals.whitening import HOP, RATE
 from tdalib.studies.wheeze._boosted_trees import BoostedTrees
 from tdalib.studies.wheeze.frames import RECIPE, SPAN, Framing, as_sound
@@ -50,6 +50,7 @@ def _smoothed(model: FrameModel, table: Floats) -> pd.DataFrame:
     return pd.DataFrame(table, columns=_COLUMNS, copy=False)
 
 
+@_explained
 def learned_frames(model: FrameModel, features: pd.DataFrame) -> pd.DataFrame:
     """Return the time_s, score, frequency_hz and peak of each row of frame_features.
 
@@ -79,6 +80,7 @@ def _where_tonal(peaks: Floats) -> tuple[int, int]:
     return first, first + length - 1
 
 
+@_explained
 def join_peaks(
     frames: pd.DataFrame, *, duration_s: float, threshold: float, min_duration_s: float = 0.15
 ) -> pd.DataFrame:

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from scipy.special import expit
 
 from tdalib._arrays import Floats
+from tdalib.errors import _explained
 
 _UNITS = 12
 _STEPS, _STEP_SIZE = 150, 0.03
@@ -49,6 +50,7 @@ def _plain(values: ArrayLike) -> list[float]:
     return np.asarray(values, float).round(_DIGITS).tolist()
 
 
+@_explained
 def fit_network(features: pd.DataFrame, labels: ArrayLike, *, weights: ArrayLike | None = None) -> Network:
     """Fit a network that tells the rows whose label is True from the others."""
     from sklearn.exceptions import ConvergenceWarning  # slow to import, and not needed to use a network

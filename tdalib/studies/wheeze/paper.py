@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.signal import resample_poly
 
 from tdalib._arrays import Floats, Ints
-from tdalib.errors import as_series, one_of, positive
+from tdalib.errors import _explained, as_series, one_of, positive
 from tdalib.signals.delay import autocorrelation
 from tdalib.signals.embedding import delay_embedding
 from tdalib.signals.landmarks import METHODS, landmarks
@@ -53,6 +53,7 @@ def delay_between_critical_lags(x: ArrayLike, *, count_zero: bool = True) -> int
     return max(1, int(lags[first] + lags[first + 1] + 1) // 2)
 
 
+@_explained
 def paper_cloud(clip: Floats, *, count_zero: bool = True) -> Floats:
     """Return the points (x(t), x(t + τ)) of a clip, with τ from its autocorrelation. Silence stays at one point."""
     delay = delay_between_critical_lags(clip, count_zero=count_zero) if np.ptp(clip) else 1
@@ -66,6 +67,7 @@ def landmark_diagrams(cloud: Floats, chosen: Ints, *, complex: str = "witness") 
     return [2 * diagram for diagram in lazy_witness(cloud, chosen)]
 
 
+@_explained
 def paper_scores(
     clips: Sequence[Signal],
     *,

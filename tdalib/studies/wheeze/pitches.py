@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from tdalib._arrays import Floats
-from tdalib.errors import InputError, as_series, positive
+from tdalib.errors import InputError, _explained, as_series, positive
 from tdalib.signals.embedding import delay_embedding
 from tdalib.signals.landmarks import landmarks
 from tdalib.signals.windows import samples, window_starts
@@ -49,6 +49,7 @@ def loop_profile(x: ArrayLike, *, fs: float, frame_s: float = 0.12, shift_s: flo
     return pd.DataFrame(rows, pd.Index(starts / fs + frame_s / 2, name="time_s"), ["first", "second"])
 
 
+@_explained
 def pitch_changes(profile: pd.DataFrame, *, min_lifetime: float = 0.4) -> Floats:
     """Return the middle of each stretch of a loop_profile with a second long loop, in seconds.
 

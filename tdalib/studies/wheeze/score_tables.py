@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from tdalib.errors import _explained
 from tdalib.evaluation.auc import auc_with_interval, matched_auc
 from tdalib.evaluation.detections import detection_scores, tally_detections
 from tdalib.evaluation.events import matched_auc_interval
@@ -16,6 +17,7 @@ from tdalib.studies.wheeze.training import NATURAL_SHARE, Example, child_weights
 _LIKE = np.log(1.25)  # of like duration: at most 25% longer
 
 
+@_explained
 def clip_aucs(scores: pd.DataFrame, events: pd.DataFrame, *, seed: int = 0) -> pd.DataFrame:
     """Return each column's AUC for wheezes as text, over all events and over pairs of like duration.
 
@@ -33,6 +35,7 @@ def clip_aucs(scores: pd.DataFrame, events: pd.DataFrame, *, seed: int = 0) -> p
     return pd.DataFrame(rows).T
 
 
+@_explained
 def join_each(
     frames: Sequence[pd.DataFrame],
     thresholds: Sequence[float],
@@ -47,6 +50,7 @@ def join_each(
     ]
 
 
+@_explained
 def loops_curve(
     frames: Sequence[pd.DataFrame], examples: Sequence[Example], *, min_duration_s: float = 0.15, by_child: bool = False
 ) -> pd.DataFrame:

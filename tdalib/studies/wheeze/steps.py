@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tdalib._arrays import Floats
+from tdalib.errors import _explained
 from tdalib.signals import whitening
 from tdalib.signals.recording import Signal
 from tdalib.studies.wheeze.frames import RECIPE, DetectorSettings, Framing, loop_lifetimes, waveforms
@@ -20,6 +21,7 @@ class FrameSteps(NamedTuple):
     windows: Floats
 
 
+@_explained
 def frame_steps(clip: Signal, *, recipe: DetectorSettings = RECIPE) -> FrameSteps:
     """Return a good frame of the clip's first seconds, but not the best: a quarter of them have a longer loop."""
     framing = Framing(clip.values, clip.fs, recipe)

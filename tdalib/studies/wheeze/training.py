@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 
 from tdalib._arrays import Flags, Floats
 from tdalib.datasets.lungsounds.loader import LungRecording, cut_events
-from tdalib.errors import InputError, whole
+from tdalib.errors import InputError, _explained, whole
 from tdalib.evaluation.detections import FALSE_ALARMS, scores_by_threshold
 from tdalib.io.sound_labels import musical
 from tdalib.signals.recording import Signal
@@ -65,6 +65,7 @@ class Example:
         object.__setattr__(self, "_rows", rows)
 
 
+@_explained
 def describe_recordings(recordings: Sequence[LungRecording], *, recipe: DetectorSettings = RECIPE) -> list[Example]:
     """Return an Example for each recording. Each must last 80 ms."""
     return [
@@ -78,12 +79,14 @@ def describe_recordings(recordings: Sequence[LungRecording], *, recipe: Detector
     ]
 
 
+@_explained
 def describe_clips(clips: Sequence[Signal], *, recipe: DetectorSettings = RECIPE) -> pd.DataFrame:
     """Return a row of clip_features for each clip."""
     rows = [clip_features(clip.values, fs=clip.fs, recipe=recipe).to_numpy() for clip in clips]
     return pd.DataFrame(rows, columns=["score", *CLIP_FEATURES])
 
 
+@_explained
 def is_musical(events: pd.DataFrame) -> Flags:
     """Return which labelled events are wheezes, stridor or rhonchi."""
     return np.isin(np.arange(len(events)), musical(events.reset_index(drop=True)).index)
@@ -100,6 +103,7 @@ def _chosen(names: list[str], loops: bool) -> list[str]:
     return [name for name in names if loops or not name.startswith("loop")]
 
 
+@_explained
 def deal_folds(examples: Sequence[Example], *, folds: int = 5) -> pd.Series:
     """Return the fold of each patient. They are dealt like cards, from most wheezes to fewest, so folds are alike."""
     counts = pd.Series([len(example.wheezes) for example in examples]).groupby([e.patient for e in examples]).sum()
@@ -126,6 +130,7 @@ def child_weights(examples: Sequence[Example]) -> Floats:
     return _evened(amounts, [len(e.wheezes) > 0 for e in examples], [e.patient for e in examples])
 
 
+@_explained
 def fit_frames(examples: Sequence[Example], *, loops: bool = True, recipe: DetectorSettings = RECIPE) -> BoostedTrees:
     """Fit the model that says whether a frame is inside a labelled wheeze. loops=False leaves the topology out.
 
@@ -141,6 +146,7 @@ def fit_frames(examples: Sequence[Example], *, loops: bool = True, recipe: Detec
     return fit_trees(features, inside, weights=weights)
 
 
+@_explained
 def fit_clips(
     features: pd.DataFrame, wheezing: Flags, *, loops: bool = True, recipe: DetectorSettings = RECIPE
 ) -> Network:
@@ -151,6 +157,7 @@ def fit_clips(
     return fit_network(rows[heard], labels[heard])
 
 
+@_explained
 def threshold_curve(
     frames: Sequence[pd.DataFrame], examples: Sequence[Example], *, min_duration_s: float = 0.15, by_child: bool = False
 ) -> pd.DataFrame:
@@ -167,6 +174,7 @@ def threshold_curve(
     return scores_by_threshold(found, labelled, durations, THRESHOLDS, share=NATURAL_SHARE, weights=weights)
 
 
+@_explained
 def best_threshold(curve: pd.DataFrame) -> float:
     """Return the threshold with the best F1 among those within MOST_FALSE_ALARMS; of equals, the middle.
 
@@ -178,6 +186,7 @@ def best_threshold(curve: pd.DataFrame) -> float:
     return float(best[len(best) // 2])
 
 
+@_explained
 def choose_threshold(examples: Sequence[Example]) -> float:
     """Return the best_threshold in a cross-validation over these patients: a model flatters those it was fitted to."""
     fold_of = deal_folds(examples).to_dict()
@@ -186,6 +195,7 @@ def choose_threshold(examples: Sequence[Example]) -> float:
     return best_threshold(threshold_curve(frames, examples, by_child=True))
 
 
+@_explained
 def cross_validate_frames(
     examples: Sequence[Example], fold_of: pd.Series, *, loops: bool = True, recipe: DetectorSettings = RECIPE
 ) -> tuple[list[pd.DataFrame], list[float]]:
@@ -207,6 +217,7 @@ def cross_validate_frames(
     return frames, [thresholds[fold] for fold in folds]
 
 
+@_explained
 def cross_validate_clips(
     features: pd.DataFrame,
     events: pd.DataFrame,
