@@ -301,6 +301,7 @@ def _explained(function: _Function) -> _Function:
 
 
 def _sketch(value: Any) -> str:
-    if isinstance(value, str) or not np.iterable(value) or not hasattr(value, "__len__"):
+    has_items = bool(np.iterable(value)) and hasattr(value, "__len__")
+    if isinstance(value, str) or not has_items:
         return f"is {value!r:.40}"
     return f"has shape {getattr(value, 'shape', (len(value),))}" if len(value) else "is empty"
