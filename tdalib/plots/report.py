@@ -231,6 +231,8 @@ def _plot_piece(axes: Sequence[Axes], piece: Piece, unit: TimeUnit) -> None:
         joins = LineCollection(list(flat[np.transpose(edges)]), color=style.ORANGE, label="joins two clusters")
         axes[1].add_collection(joins)
         _draw_points(axes[1], flat, None, ("PC 1", "PC 2") if piece.dim > 2 else ("value", "the next value"))
+    for cloud_axes in axes[1:]:
+        cloud_axes.locator_params(nbins=2, steps=[1, 2, 5, 10])  # these panels are small
     axes[0].set(xlabel=unit.label, ylabel="minus the value" if piece.kind == "crests" else "value")
 
 

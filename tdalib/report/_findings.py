@@ -121,15 +121,16 @@ def people_needed(result: Comparison) -> str:
             f"about {10 * math.ceil(needed / 10):,} people" if needed > count else f"no more than these {count} people"
         )
 
-    if result.auc(PLAIN)[0] > 1 - _WORTHWHILE:
+    if result.auc(PLAIN)[1] > 1 - _WORTHWHILE:
         return (
             f"Plain statistics already reach {result.auc(PLAIN)[0]:.2f}, so no number of people could show a gain of "
             f"{_WORTHWHILE}. So near a perfect score, intervals are too narrow to plan a study with."
         )
+    room = " Plain statistics may leave no room for such a gain." if result.auc(PLAIN)[2] > 1 - _WORTHWHILE else ""
     return (
         f"To know the {result.measure} to within {_WORTHWHILE} would take {people(result.auc(BOTH), 1.96)}. To have an "
         f"80% chance of showing that topology adds, if it really adds {_WORTHWHILE}, would take "
         f"{people(result.auc(BOTH, less=PLAIN), 1.96 + 0.84)}. This assumes people and recordings like these, and "
         "intervals that narrow with the square root of their number. It is rough, and for the gain likely to be too "
-        "few, since a real gain varies more between people than an absent one."
+        f"few, since a real gain varies more between people than an absent one.{room}"
     )

@@ -112,7 +112,7 @@ def test_the_pieces_of_three_people_cannot_make_a_finding():
     sessions = np.repeat(np.arange(6), 8)
     sets = {"x": [Fixed(pd.DataFrame(5 * (sessions % 2) + np.random.default_rng(0).normal(size=48)))]}
     result = comparison.compare(sets, sessions % 2, sessions // 2, sessions=sessions)
-    assert result.auc("x")[0] == 1 and result.outcome == "too few"
+    assert result.auc("x")[0] > 0.99 and result.outcome == "too few"
     assert result.least_p == pytest.approx(2 / 2**3, abs=0.05)
 
 

@@ -40,7 +40,7 @@ def test_strides_that_were_put_on_a_clock_get_a_warning(study, fs, warned):
 
 
 def test_length_is_warned_of_only_if_it_goes_with_the_label(study):
-    fair, unfair = two_groups(study, [200] * 12), two_groups(study, [200, 300] * 6)
+    fair, unfair = two_groups(study, [200] * 16), two_groups(study, [200, 300] * 8)
     assert report.cautions(fair, *compared(fair)) == []
     (warning,) = report.cautions(unfair, *compared(unfair))
     assert "go with length" in warning and "AUC is 1.00" in warning
