@@ -71,6 +71,8 @@ def sweep_png(table: pd.DataFrame, swept: Sequence[str], claims: Sequence[str] =
     """Return a picture of a sweep's table: of the headline claims, or of those whose ids match `claims`."""
     table = table.dropna(subset="reproduced")
     shown, across = _chosen(table, claims)[:MOST_PANELS], max(swept, key=lambda name: table[name].nunique())
+    if (single := table[across].astype(str).str.extract(r"^\[(-?\d+(?:\.\d+)?)\]$")[0]).notna().all():
+        table = table.assign(**{across: single.astype(float)})  # lists of one number get a line and a band too
     columns = max(1, min(3, len(shown)))
     lines = -(-len(shown) // columns)
     with matplotlib.rc_context({"text.parse_math": False, "font.size": 9}):  # a user's value is text
@@ -83,7 +85,8 @@ def sweep_png(table: pd.DataFrame, swept: Sequence[str], claims: Sequence[str] =
             plot_claim(ax, rows, across, [name for name in swept if name != across])
             named = {str(line.get_label()): line for line in ax.lines if not str(line.get_label()).startswith("_")}
             if rivals := {name: named.pop(name) for name in list(named) if name.startswith("rival: ")}:
-                ax.legend(rivals.values(), rivals, frameon=False)
+                # Inside the axes, its marker would pass for a result.
+                ax.legend(rivals.values(), rivals, frameon=False, loc="upper center", bbox_to_anchor=(0.5, -0.18))
             labels |= named
         if 0 < len(labels) <= MOST_LABELS:
             figure.legend(labels.values(), labels, loc="outside lower center", ncols=4, frameon=False)
