@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -76,7 +77,8 @@ def checks(study: Study, seen: Channels, question: Contrast, *, permutations: in
     for name, column in question.further.iloc[rows].items():
         if (numbers := _as_numbers(column)) is not None:
             tables[f"{name} (column)" if name in _CLUES else name] = numbers
-    design, found = question.design | {"covariates": None, "seed": seed}, {}
+    design: dict[str, Any] = question.design | {"covariates": None, "seed": seed}
+    found = {}
     control = compare({name: [Fixed(table)] for name, table in tables.items()}, permutations=1, **design)
     for name, table in tables.items():
         changes = differences(pd.DataFrame(table.to_numpy()), permutations=permutations, **design)

@@ -178,7 +178,7 @@ def methods_table(chosen: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
 def score_table(result: Comparison) -> pd.DataFrame:
     """Return each set's scores with their intervals, the share of each label that it got right, and its p-value."""
     table = _with_intervals(result)
-    classes = [] if result.measure == "concordance" else np.unique(result.predictions["actual"])
+    classes: list[object] = [] if result.measure == "concordance" else np.unique(result.predictions["actual"]).tolist()
     for position, label in enumerate(classes):
         shares = [100 * np.nanmean(result.recalls[name][:, position]) for name in table.index]
         table.insert(1 + position, f"right on {label}", shares)

@@ -16,7 +16,8 @@ def exercise_1(lesson: Lesson, best_ps: Any) -> bool:
 def exercise_2(lesson: Lesson, noise_ps: Any) -> bool:
     """Make 20 different noises. Keep `p_phase` of each test, since shuffled surrogates are not smooth."""
     ps = numbers(noise_ps)
-    return ps.shape == (20,) and 0 < ps.min() < 0.5 < ps.max() <= 1 and len(set(ps)) >= 5 and np.sum(ps <= 0.05) <= 5
+    spread = ps.shape == (20,) and 0 < ps.min() < 0.5 < ps.max() <= 1 and len(set(ps)) >= 5
+    return bool(spread and np.sum(ps <= 0.05) <= 5)
 
 
 def exercise_3(lesson: Lesson, trough_counts: Any) -> bool:
