@@ -20,7 +20,7 @@ from tdalib.studies.wheeze._tone_measures import TONE_MEASURES, highest_bins, me
 from tdalib.studies.wheeze.frames import FRAME_COLUMNS, RECIPE, Block, DetectorSettings, Framing, loop_lifetimes
 
 _BAND = in_band(100, 1200)
-_HERTZ = FREQUENCIES[_BAND]
+_HERTZ = FREQUENCIES[_BAND].astype(np.float64)
 _LOWS = (100, 180, 280, 450, 750)  # where each of five bands begins, Hz
 _CUTS = np.searchsorted(_HERTZ, _LOWS)
 _BLOCKS = 4  # in a stretch
