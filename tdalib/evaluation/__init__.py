@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING
 from tdalib._lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from tdalib.claims.verdicts import Claims
     from tdalib.evaluation import auc, folds, pairs, vote_scores
     from tdalib.evaluation.auc import auc_difference, auc_interval, auc_with_interval, matched_auc
     from tdalib.evaluation.classifiers import CLASSIFIERS, DropRedundant, classifier

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from tdalib.report._leading import leading_feature
     from tdalib.report._model import save_model
     from tdalib.report.caveats import cautions, checks, trim_offer
-    from tdalib.report.comparison import BOTH, PLAIN, SELECTED, Comparison, compare, feature_sets, random_labels
+    from tdalib.report.comparison import BOTH, PLAIN, SELECTED, Comparison, compare_sets, feature_sets, random_labels
     from tdalib.report.examples import embeddable, example_pieces, typical_choice, typical_rows
     from tdalib.report.method_choice import choose_methods
     from tdalib.report.methods_text import methods_paragraph

@@ -83,7 +83,7 @@ class Contrast:
 
     @property
     def design(self) -> dict[str, Any]:
-        """The arguments that compare() and differences() share."""
+        """The arguments that compare_sets() and differences() share."""
         return {name: getattr(self, name) for name in ("labels", "subjects", "outcome", "covariates")}
 
     def compared(self, table: pd.DataFrame) -> pd.DataFrame:

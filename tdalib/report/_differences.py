@@ -115,7 +115,7 @@ def differences(
     seed: int = 0,
     tests: int = 1,
 ) -> Differences:
-    """Test a table with a row for each recording, made without the labels. The options are those of compare()."""
+    """Test a table with a row for each recording, made without the labels. The options are those of compare_sets()."""
     study, tests = _checked(labels, subjects, outcome, covariates), whole(tests, "tests")
     if not isinstance(features, pd.DataFrame):
         raise InputError("features must be a DataFrame with a row for each recording.")

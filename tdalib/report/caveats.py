@@ -13,7 +13,7 @@ from tdalib.evaluation.scores import interval_text
 from tdalib.io.manifest import Study
 from tdalib.report._contrast import Contrast, _as_numbers
 from tdalib.report._differences import Differences, differences
-from tdalib.report.comparison import ALPHA, Comparison, compare
+from tdalib.report.comparison import ALPHA, Comparison, compare_sets
 from tdalib.report.method_choice import suits_if_trimmed
 from tdalib.report.quality import faults
 from tdalib.report.recording_features import Features, Fixed
@@ -79,7 +79,7 @@ def checks(study: Study, seen: Channels, question: Contrast, *, permutations: in
             tables[f"{name} (column)" if name in _CLUES else name] = numbers
     design: dict[str, Any] = question.design | {"covariates": None, "seed": seed}
     found = {}
-    control = compare({name: [Fixed(table)] for name, table in tables.items()}, permutations=1, **design)
+    control = compare_sets({name: [Fixed(table)] for name, table in tables.items()}, permutations=1, **design)
     for name, table in tables.items():
         changes = differences(pd.DataFrame(table.to_numpy()), permutations=permutations, **design)
         strongest = [_extremes(table.iloc[:, at], question.groups[rows]) for at in changes.table["feature"][:1]]

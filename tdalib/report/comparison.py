@@ -14,6 +14,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from scipy import stats
 from sklearn import config_context
+from threadpoolctl import threadpool_limits
 
 from tdalib.controls import _learner, _rows, _study
 from tdalib.controls import compare as engine
@@ -22,6 +23,7 @@ from tdalib.errors import InputError, _explained, as_numbers, require_finite, wh
 from tdalib.evaluation.folds import _leaving_out
 from tdalib.evaluation.permutation import _require_room, permutation_p, shuffled_labels
 from tdalib.evaluation.scores import interval_text
+from tdalib.report import _refitted
 
 Floats = NDArray[np.float64]
 Codes = NDArray[np.intp]
@@ -69,7 +71,7 @@ def random_labels(labels: ArrayLike, subjects: ArrayLike, *, sessions: ArrayLike
 def _recalls(labels: Codes, guesses: Codes, subjects: Codes, classes: int) -> Floats:
     """The share of each subject's rows of each label that is right; NaN if there are none.
 
-    Labels have shape (labellings, n), guesses (n,), and the result (labellings, subjects, classes).
+    Labels have shape (labellings, n), guesses that or (n,), and the result (labellings, subjects, classes).
     """
     shape = (len(labels), subjects.max() + 1, classes)
     cells = np.ravel_multi_index((np.arange(len(labels))[:, None], subjects, labels), shape).ravel()
@@ -80,7 +82,8 @@ def _recalls(labels: Codes, guesses: Codes, subjects: Codes, classes: int) -> Fl
 
 def _scores(labellings: Codes, guesses: Codes, subjects: Codes, classes: int) -> Floats:
     parts = (slice(first, first + 100) for first in range(0, len(labellings), 100))  # to bound the memory
-    recalls = (_recalls(labellings[part], guesses, subjects, classes) for part in parts)
+    guesses = np.broadcast_to(guesses, labellings.shape)
+    recalls = (_recalls(labellings[part], guesses[part], subjects, classes) for part in parts)
     return np.concatenate([100 * np.nanmean(part, axis=1).mean(axis=1) for part in recalls])
 
 
@@ -110,7 +113,7 @@ class Comparison:
     """
 
     scores: pd.DataFrame  # a row for each set of features: score, low, high, p
-    null: pd.DataFrame  # for classes, each set's held-out guesses scored against each shuffle. No p-value uses it
+    null: pd.DataFrame  # for classes, each set's score under each shuffle. Only the p of compare() rests on it
     predictions: pd.DataFrame  # a row for each recording: subject, fold, actual, and each set's guess
     recalls: dict[str, Floats]
     chance: float
@@ -121,6 +124,7 @@ class Comparison:
     by_person: dict[str, Floats] = field(default_factory=dict)  # each person's part in each set's AUC
     unadjusted: "Comparison | None" = None  # if covariates were removed, the same without that
     luck: float = 0  # the share of shuffles that some column follows as well as the best one follows the labels
+    refitted: bool = False  # it comes from compare()
 
     def _of(self, values: Mapping[str, Floats], name: str) -> Floats:
         name = PLAIN if name == SELECTED and name not in values else name  # the one classifier selects its columns
@@ -150,8 +154,10 @@ class Comparison:
         found = set(self.scores.index[self.scores["p"] <= ALPHA])
         if not found:
             return "too few" if self.least_p > ALPHA else "nothing"
-        if BOTH in found and self._has_rival and _verdict(*self.auc(BOTH, less=PLAIN)[1:], _MARGIN) == "adds":
-            return "added"
+        if BOTH in found and self._has_rival:
+            gains = [self.auc(BOTH, less=rival) for rival in (PLAIN, SELECTED)]
+            if all(_verdict(low, high, _MARGIN) == "adds" for _, low, high in gains):
+                return "added"
         return "no more than plain" if found - {PLAIN, SELECTED, BOTH} else "plain only"
 
     @property
@@ -193,6 +199,10 @@ class Comparison:
             reading = f"It adds nothing of use here: the whole interval lies below {_MARGIN}."
         elif self.outcome == "added":
             reading = "That is a gain beyond these statistics; others, made for your signal, might do as well."
+        elif low > 0 and self.scores["p"][BOTH] <= ALPHA:
+            reading = (
+                "That is not counted as a gain, since a plain model that selects its columns is not clearly behind."
+            )
         elif low > 0:
             reading = "That is not counted as a gain, since all together are not shown to beat chance."
         else:
@@ -216,7 +226,7 @@ def feature_sets(
 ) -> dict[str, list[Features]]:
     """Return the sets to compare: the baseline, each method, and all of them together.
 
-    With `selected`, the baseline is listed under SELECTED too. It scores the same, since the classifier always selects.
+    With `selected`, the baseline is listed under SELECTED too. In compare_sets() it scores the same.
     """
     baselines = {name: list(plain) for name in ([PLAIN, SELECTED] if selected else [PLAIN])}
     together = [*plain, *(block for blocks in topology.values() for block in blocks)]
@@ -244,6 +254,18 @@ def _as_values(table: Any, rows: int) -> Floats:
     return values
 
 
+def _check_sets(sets: Any) -> None:
+    named = isinstance(sets, Mapping) and len(sets) > 0
+    if not named or not all(isinstance(one, Sequence) and one and all(map(callable, one)) for one in sets.values()):
+        raise InputError("sets must give each name a list of blocks, such as {'mine': [Fixed(table)]}.")
+
+
+def _labellings(study: _study.Study, sessions: ArrayLike | None, permutations: int, seed: int) -> Codes:
+    """The true labels as codes, and below them the shuffles."""
+    actual, count = _study._coded(pd.Series(study.labels))[0], whole(permutations, "permutations")
+    return np.vstack([actual, shuffles(actual, study.people, count, seed=seed, sessions=sessions)])
+
+
 def _held_out(
     sets: Mapping[str, Sequence[Features]], study: _study.Study, seed: int
 ) -> tuple[Codes, Floats, list[Floats]]:
@@ -251,9 +273,7 @@ def _held_out(
 
     The scores have shape (as measured and adjusted, sets, recordings, targets).
     """
-    named = isinstance(sets, Mapping) and len(sets) > 0
-    if not named or not all(isinstance(one, Sequence) and one and all(map(callable, one)) for one in sets.values()):
-        raise InputError("sets must give each name a list of blocks, such as {'mine': [Fixed(table)]}.")
+    _check_sets(sets)
     plan = engine._Plan(study, 1, _rows.Pooling(0, whole=True), engine._folds(study, seed), seed)
     training = [train for train, _ in _leaving_out(plan.folds)]
 
@@ -345,7 +365,7 @@ def _summed_up(
     )
 
 
-def compare(
+def compare_sets(
     sets: Mapping[str, Sequence[Features]],
     labels: ArrayLike,
     subjects: ArrayLike,
@@ -366,9 +386,8 @@ def compare(
     multiplied by `tests`, the number of questions put to the study.
     """
     study, seed = _checked(labels, subjects, outcome, covariates), whole(seed, "seed", least=0)
-    actual, tests = _study._coded(pd.Series(study.labels))[0], whole(tests, "tests")
-    drawn = shuffles(actual, study.people, whole(permutations, "permutations"), seed=seed, sessions=sessions)
-    labellings: NDArray[Any] = np.vstack([actual, drawn])
+    labellings: NDArray[Any] = _labellings(study, sessions, permutations, seed)
+    tests = whole(tests, "tests")
     if outcome:
         labellings = _with_levels_traded(labellings, study.people, seed)
     folds, found, tables = _held_out(sets, study, seed)
@@ -379,3 +398,53 @@ def compare(
 
     measured = summed_up(found[0], None)
     return measured if covariates is None else replace(summed_up(found[1], study.covariates), unadjusted=measured)
+
+
+def _refitted_guesses(
+    sets: Mapping[str, Sequence[Features]], labellings: Codes, folds: Codes, classes: int
+) -> dict[str, Codes]:
+    """Each set's guess for each row under each labelling, from the rows of the other folds."""
+    guesses = {name: np.empty(labellings.shape, np.int16) for name in sets}
+    unique = {id(block): block for blocks in sets.values() for block in blocks}
+    with threadpool_limits(1):  # the same rounding, and so the same result, on any number of cores
+        for train, test in _leaving_out(folds):
+            ranks = {key: _refitted.ranked(_as_values(one(train), len(folds)), train) for key, one in unique.items()}
+            for name, blocks in sets.items():
+                points, classify = np.hstack([ranks[id(one)] for one in blocks]), _refitted.nearest_selected_means
+                if name != SELECTED:
+                    points, classify = _refitted.decorrelated(points, train), _refitted.nearest_means
+                guesses[name][:, test] = classify(points[train], labellings[:, train], points[test], classes)
+    return guesses  # type: ignore[return-value]
+
+
+def compare(
+    sets: Mapping[str, Sequence[Features]],
+    labels: ArrayLike,
+    subjects: ArrayLike,
+    *,
+    sessions: ArrayLike | None = None,
+    permutations: int = 999,
+    seed: int = 0,
+) -> Comparison:
+    """As compare_sets(), for classes only, with a linear discriminant that is fitted anew to each shuffle.
+
+    A set's p-value is then the share of shuffles whose best set, in `null`, scores as well. The AUCs are those of
+    plain guesses, and so tend to be lower.
+    """
+    _check_sets(sets)
+    study, seed = _checked(labels, subjects, False, None), whole(seed, "seed", least=0)
+    labellings, folds = _labellings(study, sessions, permutations, seed), engine._folds(study, seed)
+    classes, columns = int(labellings.max()) + 1, study.targets.shape[1]
+    rival = {SELECTED: sets[PLAIN]} if {PLAIN, BOTH} <= sets.keys() else {}  # the outcome needs it, listed or not
+    guesses = _refitted_guesses({**sets, **rival}, labellings, folds, classes)
+    found = {name: np.eye(classes)[guess[0], -columns:] for name, guess in guesses.items()}
+    result = _summed_up(study, folds, found, labellings, luck=0, tests=1, seed=seed)
+    table = pd.DataFrame({name: _scores(labellings, guesses[name], study.people, classes) for name in sets})
+    ps = [permutation_p(score, table.iloc[1:].max(axis=1)) for score in table.iloc[0]]
+    return replace(
+        result,
+        scores=result.scores.loc[list(sets)].assign(p=ps),
+        null=table.iloc[1:],
+        predictions=result.predictions[["subject", "fold", "actual", *sets]],
+        refitted=True,
+    )

@@ -28,7 +28,7 @@ from tdalib.datasets.simulated.known_studies import (
 )
 from tdalib.evaluation.scores import interval_text
 from tdalib.report._differences import Differences, differences
-from tdalib.report.comparison import ALPHA, BOTH, PLAIN, Comparison, compare, feature_sets
+from tdalib.report.comparison import ALPHA, BOTH, PLAIN, Comparison, compare_sets, feature_sets
 from tdalib.report.method_choice import choose_methods
 from tdalib.report.quality import made_alike
 from tdalib.report.recording_features import Fixed, describe, ordinary_statistics, plain_statistics
@@ -73,7 +73,7 @@ def _answers(
     table = pd.concat([plain.table, *(block(everyone) for blocks in topology.values() for block in blocks)], axis=1)
     design |= {"permutations": permutations, "seed": seed, "tests": 2}
     sets = feature_sets([plain, ordinary_statistics(signals)], topology)
-    return compare(sets, sessions=sessions, **design), differences(table, **design)
+    return compare_sets(sets, sessions=sessions, **design), differences(table, **design)
 
 
 def _known(design: Design, seed: int, **options: Any) -> Answers:

@@ -94,6 +94,14 @@ def _evaluation(study: Study, result: Comparison) -> str:
         design = "between and within subjects"
     else:
         design = mixed if single.any() else within
+    if result.refitted:
+        return (
+            "Features were converted to ranks and classified by a linear discriminant with a fixed shrinkage of 0.5, "
+            f"cross-validated {held}; all fitting used the training subjects only. The score was balanced accuracy, "
+            "with subjects weighted equally and 95% intervals over subjects. P-values came from "
+            f"{len(result.null):,} permutations of the labels {design}, and were adjusted for the "
+            f"{len(result.scores)} feature sets by the maximum statistic."
+        )
     return (
         "The features' ranks and squared ranks went into an untuned elastic net (Zou and Hastie 2005), cross-validated "
         f"{held}; all fitting used the training subjects only. The score was the {result.measure}, with subjects "

@@ -18,7 +18,7 @@ def report(labels, subjects, plain=0.0, shape=0.0, *, seed=0, permutations=99):
         return Fixed(pd.DataFrame(values + effect * (labels == labels[0])[:, None]))
 
     sets = comparison.feature_sets([block(plain)], {"shape": [block(shape)]})
-    return comparison.compare(sets, labels, subjects, permutations=permutations, seed=seed)
+    return comparison.compare_sets(sets, labels, subjects, permutations=permutations, seed=seed)
 
 
 BETWEEN = np.repeat(["ill", "well"], [12, 24]), np.repeat(np.arange(12), 3)
@@ -53,7 +53,7 @@ def test_the_score_is_balanced_accuracy_and_no_fold_trains_on_its_subjects():
         seen.append(set(range(12)) - set(BETWEEN[1][train]))
         return pd.DataFrame({"x": np.arange(36.0)})
 
-    comparison.compare({"spy": [spy]}, *BETWEEN, permutations=1)
+    comparison.compare_sets({"spy": [spy]}, *BETWEEN, permutations=1)
     assert len(seen) == 10 and sorted(subject for held in seen for subject in held) == list(range(12))
 
 
@@ -61,7 +61,7 @@ def test_the_scores_are_those_of_compare_with_controls():
     labels, subjects = WITHIN
     series = np.random.default_rng(0).normal(size=(20, 32)) + 0.7 * (labels == "task")[:, None]
     theirs = tdalib.compare_with_controls(series, labels, people=subjects, fs=4, features=lambda x, fs: x[:4])
-    ours = comparison.compare({"mine": [Fixed(pd.DataFrame(series[:, :4]))]}, labels, subjects, permutations=19)
+    ours = comparison.compare_sets({"mine": [Fixed(pd.DataFrame(series[:, :4]))]}, labels, subjects, permutations=19)
     np.testing.assert_allclose(ours.held_out["mine"]["task"], theirs.predictions["features"], atol=1e-4)
     assert ours.auc("mine") == pytest.approx(tuple(theirs.table.loc["features"][:3]))
     assert ours.auc("mine")[0] == pytest.approx(roc_auc_score(labels, ours.held_out["mine"]["task"]))
@@ -72,7 +72,9 @@ def test_a_column_that_is_the_luckiest_of_thousands_is_no_finding():
     labels, noise = np.arange(14) % 2, np.random.default_rng(0).normal(size=(14, 5000))
     lucky = 2.5 * labels + np.random.default_rng(1).normal(size=14)
     alone, among = (
-        comparison.compare({"x": [Fixed(pd.DataFrame(table))]}, labels, range(14), permutations=199).scores["p"]["x"]
+        comparison.compare_sets({"x": [Fixed(pd.DataFrame(table))]}, labels, range(14), permutations=199).scores["p"][
+            "x"
+        ]
         for table in (lucky, np.c_[lucky, noise])
     )
     assert alone <= 0.05 < among
@@ -82,7 +84,7 @@ def test_an_outcome_that_is_measured_twice_can_be_found_between_people():
     rng, people = np.random.default_rng(0), np.repeat(np.arange(20), 2)
     levels = rng.normal(size=20)[people]
     sets = {"x": [Fixed(pd.DataFrame(levels + rng.normal(0, 0.2, 40)))]}
-    result = comparison.compare(sets, levels + rng.normal(0, 0.05, 40), people, outcome=True, permutations=99)
+    result = comparison.compare_sets(sets, levels + rng.normal(0, 0.05, 40), people, outcome=True, permutations=99)
     assert result.measure == "concordance" and result.scores["p"]["x"] <= 0.05
 
 
@@ -90,7 +92,7 @@ def test_a_covariate_is_removed():
     rng, labels = np.random.default_rng(0), np.arange(60) % 2
     age = 2 * labels + rng.normal(size=60)
     sets = {"x": [Fixed(pd.DataFrame(age[:, None] + rng.normal(0, 0.3, (60, 3))))]}
-    result = comparison.compare(sets, labels, range(60), covariates={"age": age}, permutations=99)
+    result = comparison.compare_sets(sets, labels, range(60), covariates={"age": age}, permutations=99)
     assert result.unadjusted.scores["p"]["x"] <= 0.05 < result.scores["p"]["x"]
 
 
@@ -111,7 +113,7 @@ def test_the_pieces_of_a_session_move_together():
 def test_the_pieces_of_three_people_cannot_make_a_finding():
     sessions = np.repeat(np.arange(6), 8)
     sets = {"x": [Fixed(pd.DataFrame(5 * (sessions % 2) + np.random.default_rng(0).normal(size=48)))]}
-    result = comparison.compare(sets, sessions % 2, sessions // 2, sessions=sessions)
+    result = comparison.compare_sets(sets, sessions % 2, sessions // 2, sessions=sessions)
     assert result.auc("x")[0] > 0.99 and result.outcome == "too few"
     assert result.least_p == pytest.approx(2 / 2**3, abs=0.05)
 
@@ -121,4 +123,17 @@ def test_repeating_one_plain_column_adds_nothing():
     plain = pd.DataFrame(rng.normal(size=(80, 150)))
     plain[0] += 2 * labels
     sets = comparison.feature_sets([Fixed(plain)], {"copy": [Fixed(plain[[0]])]})
-    assert comparison.compare(sets, labels, np.arange(80), permutations=39).outcome == "no more than plain"
+    assert comparison.compare_sets(sets, labels, np.arange(80), permutations=39).outcome == "no more than plain"
+
+
+def test_compare_takes_its_p_from_a_model_for_each_shuffle():
+    (labels, subjects), rng = BETWEEN, np.random.default_rng(0)
+    table = pd.DataFrame(rng.normal(size=(36, 4)) + 1.5 * (labels == "ill")[:, None])
+    sets = comparison.feature_sets([Fixed(pd.DataFrame(rng.normal(size=(36, 4))))], {"shape": [Fixed(table)]})
+    result = comparison.compare(sets, labels, subjects, permutations=99)
+    as_good = np.sum(result.null.max(axis=1) >= result.scores["score"].max() - 1e-9)
+    assert result.scores["p"].min() == pytest.approx((as_good + 1) / 100) and result.scores["p"]["shape"] <= 0.05
+    assert list(result.scores.index) == list(sets) and result.verdict().startswith("Topology")
+    expected = 100 * balanced_accuracy_score(labels, result.predictions["shape"])
+    assert result.scores["score"]["shape"] == pytest.approx(expected)
+    assert "A set of features" in comparison.compare({"mine": [Fixed(table)]}, labels, subjects).verdict()

@@ -56,14 +56,14 @@ def test_features_keep_their_first_columns_and_the_codebook_explains_them_all(ag
 def test_further_columns_are_checked_or_said_not_to_be(aged):
     assert aged.question.notes[0].endswith("labels: age.") and aged.question.notes[1].endswith("values: note.")
     book, design = report.codebook(aged.blocks, aged.features), aged.question.design | {"permutations": 99}
-    result = report.compare(report.feature_sets([aged.blocks["plain"]["signal"]], {}), **design)
+    result = report.compare_sets(report.feature_sets([aged.blocks["plain"]["signal"]], {}), **design)
     changes = report.differences(aged.features.filter(like="plain."), **design)
     control = report.checks(aged.study, aged.seen, aged.question, permutations=99)
     headline, _ = report.conclude(result, changes, control, aged.question, book)
     assert "also go with length and age" in headline
     assert "age: mean 33.5 for well, and 63.5 for ill" in report.cautions(aged.study, result, control)[1]
 
-    blind = report.compare(report.feature_sets([report.Fixed(pd.DataFrame(PEOPLE // 2))], {}), **design)
+    blind = report.compare_sets(report.feature_sets([report.Fixed(pd.DataFrame(PEOPLE // 2))], {}), **design)
     assert report.conclude(blind, changes, control, aged.question, book)[0].startswith("The signal differs")
     unchanged = report.differences(aged.features[["start_s"]], **design)
     assert report.conclude(blind, unchanged, control, aged.question, book)[0].startswith("Nothing was found")

@@ -72,8 +72,8 @@ def order_alone(rng: np.random.Generator, count: int, traits: Floats, label: int
 def upside_down(rng: np.random.Generator, count: int, traits: Floats, label: int) -> Floats:
     """A rhythm with a dip in each crest or, for label 1, a bump in each trough.
 
-    Its values are given a symmetric distribution, so turning it over changes neither that nor its spectrum. One ordinary
-    number, the skewness of its second difference, still sees it.
+    Its values are given a symmetric distribution, so turning it over changes neither that nor its spectrum. One
+    ordinary number, the skewness of its second difference, still sees it.
     """
     phase = _cycles(rng, count, traits[0])
     order = (np.sin(phase) + 0.6 * np.cos(2 * phase) + rng.normal(0, 0.05, count)).argsort().argsort()
