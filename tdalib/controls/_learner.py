@@ -120,7 +120,7 @@ def fit(known: Singles, target: Floats, weights: Floats) -> tuple[float, float, 
     """Return the target's mean and SD, and each column's weight. `known` is multiplied by the root of `weights`."""
     root = np.sqrt(weights).astype(np.float32)
     mean = float(np.float32(weights @ target))  # the same in every fold, where only rounding would differ
-    sd = np.sqrt(weights @ (target - mean) ** 2) or 1.0
+    sd = float(np.sqrt(weights @ (target - mean) ** 2)) or 1.0
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):  # a rough fit is enough
         return mean, sd, _mean_weights(known, (root * (target - mean) / sd).astype(np.float32))
 
