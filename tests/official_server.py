@@ -92,6 +92,8 @@ class Handler(BaseHTTPRequestHandler):
 
     def do_HEAD(self):
         status, headers, self.body = self.answer()
+        if self.command != "HEAD":  # before the client can act on the answer
+            self.server.sent.append((self.path[1:], len(self.body)))
         self.send_response(status)
         for key, value in (headers | {"Content-Length": len(self.body)}).items():
             self.send_header(key, value)
@@ -105,7 +107,6 @@ class Handler(BaseHTTPRequestHandler):
             self.close_connection = True
             return
         self.do_HEAD()
-        self.server.sent.append((self.path[1:], len(self.body)))
         body = self.body[: len(self.body) // 2 if dropped else self.server.cut]
         self.close_connection = len(body) < len(self.body)
         self.wfile.write(body)

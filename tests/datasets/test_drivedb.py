@@ -143,7 +143,7 @@ def test_truncated_records_name_the_file_and_the_cause(in_wfdb, tmp_path):
         with pytest.raises(InputError, match=message):
             load(tmp_path)
     path.rename(path.with_suffix(".csv.gz")).write_bytes(gzip.compress("\n".join(lines).encode())[:900])
-    with pytest.raises(InputError, match=r"drive05\.csv\.gz is truncated"):
+    with pytest.raises(InputError, match=r"drive05\.csv\.gz is cut short"):
         load(tmp_path)
 
 
