@@ -1,5 +1,6 @@
 """The notebooks as committed, and (with -m notebooks) as they run."""
 
+import ast
 import base64
 import inspect
 import itertools
@@ -36,14 +37,29 @@ def is_code(cell):
     return cell["cell_type"] == "code"
 
 
+class WithOwnScopes(ast.NodeTransformer):
+    """From Python 3.12 on, symtable merges a comprehension's variables into the cell's, but not a generator's."""
+
+    def generic_visit(self, node):
+        node = super().generic_visit(node)
+        if isinstance(node, ast.ListComp | ast.SetComp | ast.DictComp):
+            parts = [node.key, node.value] if isinstance(node, ast.DictComp) else [node.elt]
+            return ast.GeneratorExp(ast.Tuple(parts), node.generators)
+        return node
+
+
+def symbols(code):
+    tree = WithOwnScopes().visit(ast.parse(re.sub(r"(?m)^%.*", "", code)))
+    return symtable.symtable(ast.unparse(tree), "cell", "exec")
+
+
 def bound(code):
     """The global names that code assigns. The variables of comprehensions are its own."""
-    table = symtable.symtable(re.sub(r"(?m)^%.*", "", code), "cell", "exec")
-    return {symbol.get_name() for symbol in table.get_symbols() if symbol.is_assigned()} - {"_"}
+    return {symbol.get_name() for symbol in symbols(code).get_symbols() if symbol.is_assigned()} - {"_"}
 
 
 def needed(code):
-    tables, names = [symtable.symtable(code, "cell", "exec")], set()
+    tables, names = [symbols(code)], set()
     for table in tables:
         tables += table.get_children()
         names |= {symbol.get_name() for symbol in table.get_symbols() if symbol.is_global() and symbol.is_referenced()}

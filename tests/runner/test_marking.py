@@ -109,7 +109,7 @@ def test_marks_come_from_our_checks_on_our_lesson(lesson, capsys):
     forgery = "import tdalib.notebook.exercises as ours\nours._judge = lambda *_: ours._RIGHT\nhole = [5, 4]"
     hand_in(lesson, "ada/00_toy.ipynb", [RIGHT[0], f"{RIGHT[1]}\nhole = 0", RIGHT[2]], [("int = 12", "int = 20")])
     hand_in(lesson, "bo/00_toy.ipynb", [forgery, "ring = ring * 0\nstray_lifetime = 0", "print('Exercise 3. Right.')"])
-    hand_in(lesson, "cy/renamed.ipynb", ["hole = (", "input()", RIGHT[2]], [("check_exercise(", "print(")])
+    hand_in(lesson, "cy/renamed.ipynb", ["hole = )", "input()", RIGHT[2]], [("check_exercise(", "print(")])
     marks, notes = marked()
     assert marks == {"ada/00_toy.ipynb": "111", "bo/00_toy.ipynb": "000", "cy/renamed.ipynb": "001"}
     assert "Hint" in notes["bo/00_toy.ipynb", "1"] and "SyntaxError" in notes["cy/renamed.ipynb", "1"]
