@@ -18,8 +18,8 @@ _STUDIES = {
     "02": (
         "Who keeps weight off, from a week of movement",
         "Those who do are more alike, by a test on pairs",
-        "Not testable without its people. On NHANES that test raises [obesity.pair_test_false_positives share] "
-        "false alarms",
+        "Not testable without its people. That test tells apart [obesity.pair_test_false_positives share] of random "
+        "groups from NHANES",
     ),
     "03": (
         "Wheeze, from lung sounds",
@@ -29,7 +29,7 @@ _STUDIES = {
     ),
     "04": (
         "Huntington's disease, from strides",
-        "AUC [published gait.hd.mean_auc auc]",
+        "Mean AUC [published gait.hd.mean_auc auc]",
         "AUC [gait.hd.mean_auc auc] without its z-score, and [gait.hd.mean_auc.as_written auc] with it; "
         "plain statistics of the same series get [gait.hd.plain_one_series auc]",
     ),
@@ -44,9 +44,10 @@ _STUDIES = {
         "[drivedb.resp.binary] right; the same recipe without topology gets [drivedb.resp.binary.matched]",
     ),
     "07": (
-        "The wristband's model, in a second study",
+        "Stress from a wristband, in a second study",
         "Proposed, but not tried",
-        "AUC [beyond.external.auc auc] for an interview; skin conductance alone gets [beyond.external.eda_alone auc]",
+        "With all features, AUC [beyond.external.auc auc] for an interview; "
+        "skin conductance alone gets [beyond.external.eda_alone auc]",
     ),
 }
 # These two papers' recordings were not at hand, so only a part of each can be tested.
