@@ -18,7 +18,7 @@ from tdalib.runner.notebooks import Notebook
 from tdalib.runner.summary import is_stand_in
 
 _INTRO = """<h1>Does the shape of a body signal tell you anything?</h1>
-<p>Four studies say that persistent homology, which measures loops and troughs, can detect obesity, wheeze, diseases of
+<p>Four studies use persistent homology, which measures loops and troughs, to study weight regain, wheeze, diseases of
 gait and stress. tdalib repeats them on real recordings, and asks each time whether something simpler would have done.
 Every number is in <a href="claims.html">the ledger</a>.</p>"""
 _KEY = """<p><strong>Reproduced</strong>: within a tolerance that the notebook states beforehand.
