@@ -106,7 +106,7 @@ def test_a_card_names_each_data_set_once_and_a_made_up_example_does_not_make_it_
         cells.append(recording(claims))
     card = gallery({"03_w": Shown("03_w", {"cells": cells}, "03_w.html")}, {})
     assert "Data: simulated tones; real A; real B." in card and "Simulated" not in card
-    assert "<dd>With all features, AUC 0.93 for an interview</dd>" in card  # this run lacks the number for the rest of the sentence
+    assert "<dd>With all features, AUC 0.93 for an interview</dd>" in card  # this run lacks the next number
 
 
 def test_the_ledger_has_tolerances_and_links_a_claim_to_where_it_is_shown():
